@@ -1,18 +1,11 @@
-"""The commands that list: incidents, patients, alerts and rejects."""
-
-from base64 import b64encode
-from dataclasses import asdict
-from typing import Any
+"""The commands that list: incidents and patients."""
 
 import click
 
-from streams import tracking
 from streams.cli import options
 from streams.cli.output import show
 from streams.cli.terminal import say
-from streams.events.times import from_millis
 from streams.hub import Hub, LiveIncident
-from streams.journal import Reject
 from streams.tracking.row import COLUMNS
 from streams.tracking.search import search
 
@@ -80,49 +73,6 @@ def patients(
         ]
     zone = tz or hub.settings(live.name).timezone
     show(records, style, COLUMNS, brief=_BRIEF, zone=zone, empty="No patients.")
-
-
-@click.command()
-@options.incident_option
-@options.at_option
-@options.known_at_option
-@options.tz_option
-@options.format_option
-@options.with_hub
-def alerts(
-    hub: Hub, incident: str | None, at: str | None, known_at: str | None, tz: str | None, style: str
-) -> None:
-    """List what needs attention, now or at a moment."""
-    live = hub.incident(incident)
-    happened = options.moment(hub, "--at", at, live.name, tz)
-    known = options.moment(hub, "--known-at", known_at, live.name, tz)
-    settings = live.settings(known) if known else hub.settings(live.name)
-    found = tracking.alerts(live.rows(happened, known), settings, happened or known or hub.now())
-    report_unknown(live)
-    columns = ("alert", "patient", "place", "since", "detail")
-    zone = tz or settings.timezone
-    show(map(asdict, found), style, columns, brief=columns, zone=zone, empty="No alerts.")
-
-
-@click.command()
-@options.incident_option
-@options.format_option
-@options.with_hub
-def rejects(hub: Hub, incident: str | None, style: str) -> None:
-    """List input that could not be read. JSON and CSV include its bytes."""
-    found = hub.journal.rejects(incident and hub.reading().incidents.resolve(incident))
-    brief = ("received_at", "incident", "origin", "where", "field", "reason")
-    columns = (*brief, "raw", "raw_base64")
-    show(map(_reject, found), style, columns, brief=brief, empty="No rejects.")
-
-
-def _reject(reject: Reject) -> dict[str, Any]:
-    text = reject.raw.decode(errors="replace")
-    return asdict(reject) | {
-        "received_at": from_millis(reject.received_at),
-        "raw": text,
-        "raw_base64": None if text.encode() == reject.raw else b64encode(reject.raw).decode(),
-    }
 
 
 def report_unknown(live: LiveIncident) -> None:

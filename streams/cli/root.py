@@ -24,14 +24,18 @@ COMMANDS = {
         "incidents": ("listing", "List the incidents."),
         "patients": ("listing", "List patients: now, at a moment, or as known then."),
         "patient": ("patient", "Show one patient's path and history."),
-        "alerts": ("listing", "List what needs attention."),
-        "rejects": ("listing", "List input that could not be read."),
+        "alerts": ("alerts", "List what needs attention."),
+        "loads": ("loads", "List the files and uploads that were loaded."),
+        "rejects": ("loads", "List input that could not be read."),
     },
     "Correct": {
+        "undo": ("loads", "Take back a load."),
+        "mend": ("correct", "Put right, or clear, what is recorded of a patient."),
         "link": ("correct", "Say that two identifiers are one person."),
         "unlink": ("correct", "Say that two identifiers are two people."),
         "retract": ("correct", "Take back an event, or a retraction."),
         "reassign": ("correct", "Move one source's events under a tag to a new tag."),
+        "acknowledge": ("alerts", "Say that an alert is taken care of."),
     },
     "Review": {
         "query": ("query", "Run a named analysis, or SQL."),
@@ -66,7 +70,7 @@ class _Root(click.Group):
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for heading, commands in COMMANDS.items():
             with formatter.section(heading):
-                formatter.write_dl([(f"{name:9}", text) for name, (_, text) in commands.items()])
+                formatter.write_dl([(f"{name:11}", text) for name, (_, text) in commands.items()])
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

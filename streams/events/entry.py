@@ -11,8 +11,8 @@ import orjson
 
 from streams import limits
 from streams.errors import TooLarge
+from streams.events.hashed_names import hashed_identifier, hashed_place
 from streams.events.models import Event
-from streams.events.names import fold_case, place_key
 from streams.events.parsing import parse_event
 from streams.events.times import MINUTE, from_millis, to_millis
 
@@ -49,6 +49,9 @@ class Entry:
     """Digest of the input message that it came from."""
     line: int = 0
     """Its line in that message, or 0 if it came from the whole."""
+    direct: bool | None = None
+    """True if it was delivered outside any load, so that undoing one never hides it. False if a
+    load brought it. A journal stores None, which says neither, as True."""
 
     # Derived, and kept because the fold asks for them many times.
     kind: str = field(init=False, repr=False)
@@ -89,12 +92,13 @@ class Entry:
         position: int,
         message: str | None,
         line: int,
+        direct: bool = True,
     ) -> Self:
         """An entry read from a journal. Text that recurs is shared, to save memory."""
         for name in _RECURRING.intersection(body):
             if type(body[name]) is str:
                 body[name] = intern(body[name])
-        return cls(id, body, reported_at, position, message and intern(message), line)
+        return cls(id, body, reported_at, position, message and intern(message), line, bool(direct))
 
     @property
     def source(self) -> str | None:
@@ -173,14 +177,14 @@ def _fact_form(body: Body) -> Body:
         if name in fact:
             del fact[name]
     if "patient" in fact:
-        fact["patient"] = fold_case(fact["patient"])
+        fact["patient"] = hashed_identifier(fact["patient"])
     if "place" in fact:
-        fact["place"] = place_key(fact["place"])
+        fact["place"] = hashed_place(fact["place"])
     if "destination" in fact:
-        fact["destination"] = place_key(fact["destination"])
+        fact["destination"] = hashed_place(fact["destination"])
     if fact["kind"] == "identity":
         for name in fact.keys() & ("also", "apart"):
-            fact[name] = sorted({fold_case(identifier) for identifier in fact[name]})
+            fact[name] = sorted({hashed_identifier(identifier) for identifier in fact[name]})
     return fact
 
 

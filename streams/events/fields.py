@@ -25,6 +25,23 @@ PlaceKind = Literal["scene", "treatment", "transfer", "hospital", "shelter", "mo
 Category = Literal["red", "yellow", "green", "blue", "black", "uninjured", "other"]
 Sex = Literal["female", "male", "other", "unknown"]
 Mode = Literal["actual", "exercise"]
+PersonField = Literal[
+    "family_name",
+    "given_name",
+    "sex",
+    "birth_date",
+    "age",
+    "marks",
+    "family_code",
+    "needs",
+    "allergies",
+    "languages",
+    "contacts",
+]
+PlaceField = Literal["kind", "capacity", "coordinates"]
+SettingsField = Literal[
+    "name", "started_at", "overdue_minutes", "transit_minutes", "waiting_minutes"
+]
 Disposition = Literal[
     "discharged",
     "transferred",
@@ -134,4 +151,6 @@ BirthDate = Annotated[str, BeforeValidator(_birth_date)]
 ZoneName = Annotated[str, AfterValidator(lambda name: zone_named(name).key)]
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 Longitude = Annotated[float, Field(ge=-180, le=180)]
+EventId = Annotated[str, Field(pattern=r"^[0-9a-f]{32}$"), ANY_CASE]
+EventIds = Annotated[tuple[EventId, ...], MANY, ONE_OR_MANY]
 Minutes = Annotated[float, Field(ge=0, le=1_000_000)]

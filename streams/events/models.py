@@ -1,4 +1,4 @@
-"""The six kinds of event. The docstrings become the documentation of the Avro schemas."""
+"""The kinds of event. The docstrings become the documentation of the Avro schemas."""
 
 from typing import Annotated, Literal, Self
 
@@ -12,6 +12,8 @@ from streams.events.fields import (
     BirthDate,
     Category,
     Disposition,
+    EventId,
+    EventIds,
     Identifier,
     Identifiers,
     IncidentName,
@@ -22,8 +24,10 @@ from streams.events.fields import (
     Movement,
     Name,
     Names,
+    PersonField,
     PlaceKind,
     Record,
+    SettingsField,
     Sex,
     Text,
     TextMap,
@@ -35,10 +39,13 @@ from streams.events.parts import (
     Medication,
     Milestone,
     Place,
+    PlaceChange,
     Reassign,
     Thresholds,
 )
 from streams.events.vitals import Vitals
+
+_CLAIM = "[0-9a-f]{32}(@-?[0-9]{1,13})?"
 
 
 class Report(Record):
@@ -62,6 +69,8 @@ class Report(Record):
     """True if `at` had to be borrowed. Such an event enters no timing figure."""
     extra: TextMap | None = None
     """Named values that Tagtrail keeps and returns but does not interpret."""
+    replaces: EventIds = ()
+    """The ids of the events that this one puts right. They are hidden while it stands."""
 
 
 class PatientReport(Report):
@@ -190,6 +199,8 @@ class Identity(PatientReport):
     """People to call."""
     attachments: Annotated[tuple[Attachment, ...], MANY] = ()
     """Photographs and documents."""
+    corrects: Annotated[tuple[PersonField, ...], MANY, ONE_OR_MANY] = ()
+    """The fields whose earlier values were wrong. One that this event does not give is cleared."""
 
 
 class Retraction(Report):
@@ -235,9 +246,71 @@ class Incident(Report):
     """Moments and notes on the timeline."""
     thresholds: Thresholds | None = None
     """When alerts are raised."""
+    place_changes: Annotated[tuple[PlaceChange, ...], MANY, ONE_OR_MANY] = ()
+    """Places that are renamed, merged, removed or partly cleared. They follow `places`."""
+    clear: Annotated[tuple[SettingsField, ...], MANY, ONE_OR_MANY] = ()
+    """The settings that go back to their defaults."""
+    closed: bool | None = None
+    """True closes the incident, which then raises no alerts. False reopens it."""
+    reason: Text | None = None
+    """Why the change was made."""
 
 
-Event = Location | Triage | Care | Identity | Retraction | Incident
+class Load(Report):
+    """A file or upload was loaded, or part of the list of what it said.
+
+    The event without `part_of` is the load, and its id is the load's. Retracting it hides what
+    that load alone said.
+    """
+
+    kind: Literal["load"] = "load"
+    """Always `load`."""
+    name: Name | None = None
+    """The file's name."""
+    nonce: Name | None = None
+    """Random text, which gives each load an id of its own."""
+    direct: bool = False
+    """True if this stands for deliveries outside any load. An export writes one where needed."""
+    part_of: EventId | None = None
+    """The load whose claims these are."""
+    claims: Annotated[str, Field(pattern=f"^{_CLAIM}( {_CLAIM})*$")] | None = None
+    """The ids of events that the load holds, with spaces between them. An id is followed by @ and
+    its `reported_at` in UTC milliseconds, if the load gave it one."""
+    settings: bool = False
+    """True if the claimed events bear on the incident's settings."""
+
+    @model_validator(mode="after")
+    def _is_a_load_or_its_claims(self) -> Self:
+        if (self.part_of is None) != (self.claims is None):
+            missing = "claims" if self.claims is None else "part_of"
+            raise UnreadableInput("is missing; part_of and claims go together", field=missing)
+        return self
+
+
+class Acknowledgement(Report):
+    """Someone has seen an alert and takes care of it. It returns if its cause changes."""
+
+    kind: Literal["acknowledgement"] = "acknowledgement"
+    """Always `acknowledgement`."""
+    alert: Name
+    """The alert, such as `overdue`."""
+    patient: Identifier | None = None
+    """Whom it is about."""
+    place: Name | None = None
+    """The place that it is about, if it is about no patient."""
+    cause: Name
+    """The alert's `cause` when it was acknowledged."""
+    reason: Text | None = None
+    """Why it needs no more attention."""
+
+    @model_validator(mode="after")
+    def _says_about_what(self) -> Self:
+        if self.patient is None and self.place is None:
+            raise UnreadableInput("is missing; give it, or a place", field="patient")
+        return self
+
+
+Event = Location | Triage | Care | Identity | Retraction | Incident | Load | Acknowledgement
 
 MODELS: dict[str, type[Event]] = {
     "location": Location,
@@ -246,4 +319,6 @@ MODELS: dict[str, type[Event]] = {
     "identity": Identity,
     "retraction": Retraction,
     "incident": Incident,
+    "load": Load,
+    "acknowledgement": Acknowledgement,
 }

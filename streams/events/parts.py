@@ -6,6 +6,8 @@ from pydantic import Field
 
 from streams.events.fields import (
     ANY_CASE,
+    MANY,
+    ONE_OR_MANY,
     Identifier,
     Instant,
     Latitude,
@@ -13,6 +15,7 @@ from streams.events.fields import (
     Minutes,
     Name,
     Names,
+    PlaceField,
     PlaceKind,
     Record,
     Text,
@@ -93,6 +96,23 @@ class Place(Record):
     """What export formats ask of a place, such as `gln`, `city` or `postal_code`."""
 
 
+class PlaceChange(Record):
+    """A change to a place, declared or only reported. Changes apply in the order of their times."""
+
+    place: Name
+    """The place, by any name that it has at that time."""
+    rename: Name | None = None
+    """Its new name. Reports under its earlier names still mean it."""
+    merge_into: Name | None = None
+    """The place that it turns out to be."""
+    remove: bool = False
+    """True to take it out of the settings. What was reported there stays."""
+    clear: Annotated[tuple[PlaceField, ...], MANY, ONE_OR_MANY] = ()
+    """The values that it no longer has."""
+    drop_aliases: Names = ()
+    """The names that no longer mean it."""
+
+
 class Milestone(Record):
     """A moment on the incident's timeline."""
 
@@ -112,4 +132,4 @@ class Thresholds(Record):
     transit_minutes: Minutes | None = None
     """Minutes in transit with no ETA until a patient is overdue; 60 unless set."""
     waiting_minutes: Minutes | None = None
-    """Minutes that a red patient may stay at the scene; 30 unless set."""
+    """Minutes that a red patient may stay on the site; 30 unless set."""

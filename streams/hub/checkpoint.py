@@ -16,7 +16,8 @@ def _stamp(head: Head) -> bytes:
 
 
 def pack(head: Head, rows: list[Row]) -> bytes:
-    return _stamp(head) + zlib.compress(orjson.dumps(rows), 1)
+    whole = [row.as_dict() | {"_other_names": row.other_names} for row in rows]
+    return _stamp(head) + zlib.compress(orjson.dumps(whole), 1)
 
 
 def unpack(head: Head, state: bytes | None) -> list[Row] | None:

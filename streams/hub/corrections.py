@@ -1,32 +1,22 @@
 """An operator's corrections, checked against the incident and recorded with who and why."""
 
-from dataclasses import dataclass
-from typing import Any
-
-from streams.errors import Ambiguous, NotFound, TagtrailError
-from streams.events import Event, parse_event
+from streams.errors import Ambiguous, NotFound
+from streams.events import Event
 from streams.events.entry import ID_DIGITS, Entry
 from streams.events.names import identifier_key, names_nobody
-from streams.hub.hub import Hub
+from streams.hub.action import Action, Refused, once
 from streams.tracking import Patient, Row, Tracker, fold
 from streams.tracking.history import with_retractions
+
+__all__ = ["Corrections", "Refused"]
 
 SHORTEST_ID = 8
 
 
-class Refused(TagtrailError):
-    """The correction would not do what it says. Nothing was recorded."""
-
-
-@dataclass
-class Corrections:
+class Corrections(Action):
     """Each method returns the id of the event that it recorded; retracting that undoes it."""
 
-    hub: Hub
-    incident: str
-    by: str
-    reason: str | None = None
-
+    @once
     def link(self, one: str, other: str) -> str:
         """`other` may be an identifier that nobody has reported yet."""
         with self.hub.follow(self.incident).tracker() as tracker:
@@ -43,9 +33,10 @@ class Corrections:
             if partner is patient:
                 raise Refused(f"{one} and {other} are one patient already")
             undone = _unlinks_between(patient, partner, other, tracker)
-        lifted = [self._event("retraction", retracts=entry.id) for entry in undone]
-        return self._record(*lifted, self._event("identity", patient=one, also=[other]))
+        lifted = sorted(entry.id for entry in undone)
+        return self._record(self._event("identity", patient=one, also=[other], replaces=lifted))
 
+    @once
     def unlink(self, one: str, other: str) -> str:
         """Say that two identifiers are two people, whether or not they are linked now."""
         with self.hub.follow(self.incident).tracker() as tracker:
@@ -67,6 +58,7 @@ class Corrections:
                     )
         return self._record(event)
 
+    @once
     def retract(self, event_id: str) -> str:
         """By an event's id, or by its first digits if only one fact has them."""
         start = event_id.strip().lower()
@@ -81,6 +73,7 @@ class Corrections:
                 raise Ambiguous(f"several events' ids start with {start}; give more digits")
         return self._record(self._event("retraction", retracts=found[0].id))
 
+    @once
     def reassign(self, tag: str, source: str, to: str) -> str:
         """Move one source's events under `tag`, past and future, to the tag `to`."""
         with self.hub.follow(self.incident).tracker() as tracker:
@@ -104,14 +97,6 @@ class Corrections:
         return self._record(
             self._event("identity", patient=tag, reassign={"source": source, "to": to})
         )
-
-    def _event(self, kind: str, **fields: Any) -> Event:
-        said = {"incident": self.incident, "at": self.hub.now(), "source": self.by}
-        return parse_event({"kind": kind, **said, "reason": self.reason, **fields})
-
-    def _record(self, *events: Event) -> str:
-        self.hub.record(events)
-        return Entry.of(events[-1]).id
 
 
 def _unlinks_between(

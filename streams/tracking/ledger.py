@@ -10,6 +10,8 @@ Target = str | tuple[str | None, str]
 # Whom a source's series are about.
 _Subject = tuple[str | None, str]
 
+_UNLISTED = frozenset({"location", "triage", "care", "identity", "retraction"})
+
 
 class Ledger:
     def __init__(self) -> None:
@@ -20,6 +22,7 @@ class Ledger:
         self._series: dict[_Subject, dict[str, Series]] = {}
         self._merged: dict[_Subject, _Subject] = {}
         self._unaimed: set[Series] = set()
+        self._ids_by_kind: dict[str, list[str]] = {}
         self._count = 0
 
     def __len__(self) -> int:
@@ -35,9 +38,21 @@ class Ledger:
                 return copy
         return None
 
+    def under_ref(self, source: str | None, ref: str) -> list[Entry]:
+        return self._entries_at((source, ref))
+
+    def of_kind(self, kind: str) -> list[Entry]:
+        """Retracted ones too. Only for kinds that are not filed under a patient."""
+        return [entry for each in self._ids_by_kind.get(kind, ()) if (entry := self.get(each))]
+
+    def standing(self, kind: str) -> list[Entry]:
+        return [entry for entry in self.of_kind(kind) if not self.retracted(entry)]
+
     def add(self, entry: Entry) -> list[Entry]:
         """Take in a new event. For a retraction, return the entries that it bears on."""
         self._count += 1
+        if entry.kind not in _UNLISTED:
+            self._ids_by_kind.setdefault(entry.kind, []).append(entry.id)
         if entry.fact in self._copies:
             self._copies[entry.fact].append(entry)
         else:

@@ -22,7 +22,7 @@ from streams.tracking.settings import Settings, fold_settings
 from streams.tracking.trail import is_fix, trail_key
 
 # Raise it when the same events fold differently, so that stored derived state is made afresh.
-FOLD_VERSION = 1
+FOLD_VERSION = 2
 
 _ABOUT_A_PATIENT = frozenset({"location", "triage", "care", "identity"})
 _NOT_PLAIN = LINKING | {"time_estimated"}
@@ -56,7 +56,6 @@ class Tracker:
         """All patients by name, also those with only retracted events."""
         self.unknown: list[Entry] = []
         """Events of kinds that this release does not know."""
-        self._incident_ids: list[str] = []
         self._dirty: set[Patient] = set()
         self._noted: set[Patient] = set()
         """Patients with more history and the same row."""
@@ -98,8 +97,7 @@ class Tracker:
 
     def settings_entries(self) -> list[Entry]:
         """The `incident` events that stand."""
-        stored = filter(None, map(self.ledger.get, self._incident_ids))
-        return [entry for entry in stored if not self.ledger.retracted(entry)]
+        return self.ledger.standing("incident")
 
     def lookalikes(self, patient: Patient) -> list[str]:
         """The names behind a `possible_duplicate` flag."""
@@ -137,9 +135,7 @@ class Tracker:
             stored = self.ledger.get(entry.id)
             if stored is None:
                 retracted += self.ledger.add(entry)
-                if entry.kind == "incident":
-                    self._incident_ids.append(entry.id)
-                elif entry.kind not in MODELS:
+                if entry.kind not in MODELS:
                     self.unknown.append(entry)
             elif entry.lowers(stored.reported_at):
                 self.ledger.replace(stored, entry)

@@ -10,9 +10,25 @@ from streams.web import access, fhir, screens, shapes
 from streams.web.answers import explain_failures
 from streams.web.gate import Gate
 from streams.web.options import WebOptions
-from streams.web.routes import corrections, events, health, incidents, patients, queries, sessions
+from streams.web.routes import (
+    alerts,
+    corrections,
+    events,
+    health,
+    incidents,
+    loads,
+    lookup,
+    patients,
+    places,
+    queries,
+    sessions,
+)
 from streams.web.services import Services
 
+_ROUTES = (
+    *(events, loads, patients, lookup, alerts, incidents, places),
+    *(queries, corrections, sessions, health),
+)
 _FAILURES: dict[int | str, dict[str, Any]] = {
     "4XX": {"model": shapes.Failure, "description": "Refused. A 429 has Retry-After."},
     503: {
@@ -50,7 +66,7 @@ def create_app(hub: Hub, options: WebOptions | None = None) -> FastAPI:
     app.state.services = services
     app.add_middleware(Gate, services=services)
     explain_failures(app)
-    for module in events, patients, incidents, queries, corrections, sessions, health:
+    for module in _ROUTES:
         app.include_router(module.router)
     app.include_router(fhir.router)
     app.include_router(screens.router)

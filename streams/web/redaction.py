@@ -30,7 +30,8 @@ _MILESTONE = frozenset("name at".split())
 # The analyses that only count and time, and their columns that may hold text.
 QUERIES = frozenset(
     "overview milestones clearance dwell transport time-to-hospital occupancy hospitals flows "
-    "retriage triage-accuracy inversions completeness lag awareness".split()
+    "retriage triage-accuracy inversions completeness lag awareness "
+    "evacuation".split()
 )
 _LABELS = frozenset(
     "incident category from_category to_category direction milestone measure unit stage source "

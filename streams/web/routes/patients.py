@@ -5,10 +5,9 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Header, Path, Query, Response
 from pydantic import Field
 
-from streams import tracking
 from streams.errors import Ambiguous, NotFound
 from streams.events.names import identifier_key
-from streams.tracking import Alert, Row
+from streams.tracking import Row
 from streams.tracking.search import search
 from streams.web import redaction, shapes
 from streams.web.access import Caller, IncidentInPath, Viewer
@@ -61,14 +60,6 @@ def _for_a_viewer(caller: Caller, identifier: str, when: Times) -> dict[str, Any
     if identifier_key(identifier, issuers) not in (*keys, *(k.split("|", 1)[-1] for k in keys)):
         raise unknown
     return found
-
-
-@router.get("/alerts", response_model=list[Alert])
-def list_alerts(caller: Viewer, incident: IncidentInPath, when: When) -> Response:
-    """What needs attention, most pressing first."""
-    live, (at, known_at) = caller.live(), when.read(caller)
-    rows = caller.rows(live.rows(at, known_at))
-    return Json(tracking.alerts(rows, live.settings(known_at), at or known_at or caller.hub.now()))
 
 
 @router.get(
