@@ -1,6 +1,21 @@
 // The words of field entry and the hospital page.
 
 export default {
+  "number.unknown": { en: "Nobody has the number {number}", de: "Niemand hat die Nummer {number}" },
+  "number.whom": { en: "Whom do you mean?", de: "Wer ist gemeint?" },
+  "number.check": {
+    en: "Compare it with the patient's tag.",
+    de: "Bitte mit dem Anhänger vergleichen.",
+  },
+  "number.same": { en: "looks the same", de: "sieht gleich aus" },
+  "number.slip": { en: "one slip away", de: "ein Tippfehler entfernt" },
+  "number.expected": { en: "expected here", de: "hier erwartet" },
+  "number.new": { en: "New patient {number}", de: "Neuer Patient {number}" },
+  "number.written": {
+    en: "No tag: {number} is written on the patient",
+    de: "Ohne Anhänger: {number} steht auf dem Patienten",
+  },
+
   "hospital.choose": { en: "Choose your hospital", de: "Klinik wählen" },
   "hospital.unknown": {
     en: "This incident has no place called “{place}”.",
