@@ -116,6 +116,7 @@ class Course:
             return  # only a retraction revives, and the dead keep their place
         if self.disposition == "deceased":
             self.deceased_at = final.time
+            self.path.die(final)
         elif self.disposition in RELEASING:
             self.path.release(final)
             self.place_conflict = False

@@ -53,14 +53,39 @@ class Transport:
     vehicle: str | None = None
     eta: int | None = None
     reached: Stay | None = None
+    dead_since: int | None = None
+    """When the patient died, if that was before the stay that this transport reached had ended."""
+
+    @property
+    def of_a_body(self) -> bool:
+        """Whether the patient was dead when it began."""
+        if self.dead_since == self.left_at and self.destination:
+            return self.destination.kind == "morgue"
+        return self.dead_since is not None and self.dead_since < self.left_at
+
+    @property
+    def died_at(self) -> int | None:
+        """When the patient died on the way."""
+        if self.dead_since is None or self.of_a_body:
+            return None
+        arrived_at = self.arrived_at
+        return self.dead_since if arrived_at is None or self.dead_since < arrived_at else None
 
     @property
     def arrived_at(self) -> int | None:
         return self.reached.arrived_at if self.reached else None
 
     @property
-    def diverted(self) -> bool:
+    def ended_elsewhere(self) -> bool:
         return self.reached is not None and self.destination not in (None, self.reached.spot)
+
+    @property
+    def diverted(self) -> bool:
+        """A death explains why a patient came to another place, and so does not divert them."""
+        if self.reached is None or not self.ended_elsewhere:
+            return False
+        in_a_morgue = self.dead_since is not None and self.reached.place_kind == "morgue"
+        return self.died_at is None and not in_a_morgue
 
     @property
     def minutes(self) -> float | None:
@@ -82,8 +107,9 @@ class Path:
     since: int | None = None
     stays: list[Stay] = field(default_factory=list)
     transports: list[Transport] = field(default_factory=list)
-    diverted: bool = False
     out_of_order: bool = False
+    _ended_elsewhere: tuple[Transport, ...] = ()
+    _dead_since: int | None = None
     _ever_arrived: bool = False
     _ever_released: bool = False
 
@@ -97,6 +123,10 @@ class Path:
         """The transport under way."""
         return self.transports[-1] if self.status == "in_transit" else None
 
+    @property
+    def diverted(self) -> bool:
+        return bool(self._ended_elsewhere) and any(t.diverted for t in self._ended_elsewhere)
+
     def arrive(self, fact: Fact) -> None:
         body, current = fact.body, self.stay
         spot, area = self.book.spot(place_in(body) or ""), body.get("area")
@@ -107,7 +137,8 @@ class Path:
         if transport := self.transport:
             transport.reached = stay
             transport.vehicle = transport.vehicle or body.get("vehicle")
-            self.diverted |= transport.diverted
+            if transport.ended_elsewhere:
+                self._ended_elsewhere += (transport,)
         self.out_of_order |= self._ever_released and not self._ever_arrived
         self._ever_arrived = True
         self._end_stay(fact)
@@ -136,7 +167,9 @@ class Path:
             origin.stated_kind = origin.stated_kind or body.get("place_kind")
         if self.status == "released" and destination is None:
             return
-        self.transports.append(Transport(origin, fact.time, fact.exact))
+        self.transports.append(
+            Transport(origin, fact.time, fact.exact, dead_since=self._dead_since)
+        )
         _update(self.transports[-1], fact, destination)
         self.status, self.since = "in_transit", fact.time
 
@@ -149,6 +182,13 @@ class Path:
         self._end_stay(fact)
         self._ever_released = True
         self.status, self.since = "released", fact.time
+
+    def die(self, fact: Fact) -> None:
+        """The dead keep their place, or stay in transit until the body has one."""
+        self._dead_since = fact.time
+        last = self.transports[-1] if self.transports else None
+        if last and (last is self.transport or (self.stay and last.reached is self.stay)):
+            last.dead_since = fact.time
 
     def _end_stay(self, fact: Fact | None) -> None:
         if stay := self.stay:
