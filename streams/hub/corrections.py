@@ -74,6 +74,15 @@ class Corrections(Action):
         return self._record(self._event("retraction", retracts=found[0].id))
 
     @once
+    def withdraw(self, key: str) -> str:
+        """Take back one's own step by its key, whether it was stored, is on its way or was lost."""
+        with self.hub.follow(self.incident).tracker() as tracker:
+            # A retraction can be taken back only by its id.
+            named = (self.by, key)
+            taken = [e.id for e in tracker.ledger if (e.source, e.body.get("ref")) == named]
+        return self._record(self._event("retraction", retracts=min(taken, default=key)))
+
+    @once
     def reassign(self, tag: str, source: str, to: str) -> str:
         """Move one source's events under `tag`, past and future, to the tag `to`."""
         with self.hub.follow(self.incident).tracker() as tracker:

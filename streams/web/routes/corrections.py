@@ -23,6 +23,11 @@ class Withdrawal(Step):
     """The event's id, or at least its first eight digits."""
 
 
+class UnansweredStep(Step):
+    step: Name
+    """The `key` that the step was sent with. `by` must be the same as it was then."""
+
+
 class Reassignment(Step):
     patient: Identifier
     """The tag that two people share."""
@@ -48,6 +53,12 @@ def unlink(caller: Operator, incident: IncidentInPath, given: Pair) -> Response:
 def retract(caller: Operator, incident: IncidentInPath, given: Withdrawal) -> Response:
     """Take back an event and its copies, or a retraction."""
     return Json({"id": given.made_by(caller, Corrections).retract(given.event)})
+
+
+@router.post("/withdraw", response_model=shapes.Recorded)
+def withdraw(caller: Operator, incident: IncidentInPath, given: UnansweredStep) -> Response:
+    """Take back a step whose answer was lost, whether or not it was stored."""
+    return Json({"id": given.made_by(caller, Corrections).withdraw(given.step)})
 
 
 @router.post("/reassign", response_model=shapes.Recorded)

@@ -1,6 +1,41 @@
 // The words of a patient's page and its dialogs.
 
 export default {
+  "save.running": { en: "Saving…", de: "Wird gespeichert …" },
+  "save.unsure": {
+    en: "This may or may not be saved. Trying again is safe.",
+    de: "Ob gespeichert wurde, ist offen. Ein neuer Versuch speichert nichts doppelt.",
+  },
+  "save.unsureOf": {
+    en: "This may or may not be saved: {what}",
+    de: "Ob dies gespeichert wurde, ist offen: {what}",
+  },
+  "save.failed": { en: "Not saved ({what}): {why}", de: "Nicht gespeichert ({what}): {why}" },
+  "save.unconfirmed": { en: "It needed a second yes.", de: "Es fehlte eine Bestätigung." },
+  "save.anyway": { en: "Record it anyway", de: "Trotzdem erfassen" },
+
+  "when.title": { en: "When", de: "Wann" },
+  "when.now": { en: "Now", de: "Jetzt" },
+  "when.ago": { en: "Minutes ago", de: "Vor Minuten" },
+  "when.clock": { en: "At a time", de: "Uhrzeit" },
+  "when.minutes": { en: "How many minutes ago", de: "Vor wie vielen Minuten" },
+  "when.time": { en: "Time", de: "Uhrzeit" },
+  "when.day": { en: "Day, if not today", de: "Tag, falls nicht heute" },
+  "when.means": { en: "That is {time}, {ago} ago.", de: "Das ist {time}, vor {ago}." },
+  "when.giveMinutes": {
+    en: "Give the minutes as a number, 0 or more.",
+    de: "Bitte die Minuten als Zahl ab 0 angeben.",
+  },
+  "when.giveTime": { en: "Give the time.", de: "Bitte die Uhrzeit angeben." },
+  "when.future": {
+    en: "{time} is still to come: it is {now} now. If you mean an earlier day, give the day.",
+    de: "{time} liegt in der Zukunft: Es ist jetzt {now}. Ist ein früherer Tag gemeint, bitte den Tag angeben.",
+  },
+  "when.skipped": {
+    en: "The clocks did not show {time} on that day.",
+    de: "Die Uhrzeit {time} gab es an diesem Tag nicht.",
+  },
+
   "move.arrived": { en: "{patient} arrived at {place}", de: "{patient} eingetroffen: {place}" },
   "move.departed": {
     en: "{patient} is on the way to {place}",
@@ -102,6 +137,12 @@ export default {
     en: "{patient} and the other number become one patient with both histories.",
     de: "{patient} und die andere Nummer werden ein Patient mit beiden Verläufen.",
   },
+  "correct.attach": { en: "Attach a tag", de: "Anhängekarte zuordnen" },
+  "correct.attach.effect": {
+    en: "{patient} has a provisional number. The tag takes its place, with the whole history.",
+    de: "{patient} ist eine vorläufige Nummer. Die Karte tritt an ihre Stelle, mit dem ganzen Verlauf.",
+  },
+  "correct.attached": { en: "{patient} now has the tag {tag}", de: "{patient} hat jetzt die Nummer {tag}" },
   "correct.unlink": { en: "Unlink", de: "Trennen" },
   "correct.unlink.effect": {
     en: "{patient} and {other} are two people, even if an agency links them again.",

@@ -92,7 +92,7 @@ function set(node, name, value) {
     for (const [variable, each] of Object.entries(value ?? {}))
       node.style.setProperty(`--${variable}`, each);
   } else if (name.startsWith("on")) node[name] = value ?? null;
-  else if (name === "checked") node.checked = Boolean(value);
+  else if (name === "checked" || name === "defaultChecked") node[name] = Boolean(value);
   else if (name === "value" && node.matches("input, select, textarea")) {
     if (node.value !== String(value ?? "")) node.value = value ?? "";
   } else if (value == null || (value === false && !name.startsWith("aria-")))

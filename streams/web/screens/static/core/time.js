@@ -54,6 +54,15 @@ export function wallClock(time) {
   return `${parts.year}-${parts.month}-${parts.day}T${parts.hour}:${parts.minute}`;
 }
 
+/** The instants at which the incident's clocks show `YYYY-MM-DDTHH:MM`: two or none as they change. */
+export function instantsOf(wall) {
+  const asIfUtc = Date.parse(`${wall}Z`);
+  if (Number.isNaN(asIfUtc)) return [];
+  const offsetAt = (time) => Date.parse(`${wallClock(time)}Z`) - time;
+  const candidates = [asIfUtc - DAY, asIfUtc + DAY].map((time) => asIfUtc - offsetAt(time));
+  return [...new Set(candidates)].filter((time) => time && wallClock(time) === wall);
+}
+
 export function duration(span) {
   const minutes = Math.max(0, Math.floor(span / MINUTE));
   if (minutes < 100) return t("time.minutes", { n: minutes });

@@ -10,13 +10,26 @@ import { input } from "./controls.js";
 import { ask } from "./dialog.js";
 import { record } from "./record.js";
 import { reporting } from "./toast.js";
+import { chosenTime, whenField } from "./when.js";
 
 const DOUBLE_TAP_MS = 600;
 let tappedAt = -Infinity;
 
-export function recordArrival(patient, place) {
+/** `time` is what `chosenTime` gives. */
+export function recordArrival(patient, place, time = {}) {
   return record([{ kind: "location", movement: "arrived", patient, place }], {
     done: t("move.arrived", { patient, place }),
+    ...time,
+  });
+}
+
+/** As `confirmingArrival`, but it asks when. */
+export function arrivedEarlier(patient, place) {
+  ask({
+    title: t("move.arrived", { patient, place }),
+    content: whenField("ago"),
+    confirm: t("field.record"),
+    act: (values) => recordArrival(patient, place, chosenTime(values)),
   });
 }
 

@@ -1,10 +1,11 @@
-// Events made on a screen. Each carries a ref of its own, and retracting that undoes it.
+// Events and steps made on a screen. Each carries a ref of its own, and retracting that undoes it.
 
-import { Failure, pathOf, request } from "../core/api.js";
+import { Failure, pathOf, post, request } from "../core/api.js";
 import { reporter } from "../core/session.js";
-import { stamp } from "../core/time.js";
+import { iso, millis, MINUTE, stamp, when } from "../core/time.js";
 import { param, withQuery } from "../core/url.js";
-import { toast } from "./toast.js";
+import { joined, t } from "../core/words.js";
+import { saveOnce } from "./retry.js";
 
 const PATIENCE_MS = 15_000;
 
@@ -12,14 +13,22 @@ const PATIENCE_MS = 15_000;
 export const newRef = () =>
   `screen-${crypto.getRandomValues(new BigUint64Array(2)).reduce((text, part) => text + part.toString(36), "")}`;
 
-/** The events as the text to send, stamped with the present. */
-export function spell(incident, source, ref, events) {
+/** For a field such as `eta`: so long after the event's own time, which a retry does not move. */
+export const minutesLater = (minutes) => ({ minutesLater: minutes });
+
+/** The events as the text to send. `at` is the present; they happened then, or at `time`. */
+export function spell(incident, source, ref, events, time = {}) {
   const at = stamp();
-  return {
-    at,
-    body: events.map((event) => JSON.stringify({ incident, at, source, ref, ...event })).join("\n"),
-  };
+  const happened = timeOf(time, at);
+  const workOut = (_, value) =>
+    value?.minutesLater == null ? value : iso(happened + value.minutesLater * MINUTE);
+  const line = (event) =>
+    JSON.stringify({ incident, at: iso(happened), source, ref, ...event }, workOut);
+  return { at, body: events.map(line).join("\n") };
 }
+
+const timeOf = ({ at, minutesAgo }, present) =>
+  at ? millis(at) : millis(present) - (minutesAgo ?? 0) * MINUTE;
 
 /** Resolves once all of `body` is durable. */
 export async function deliver(incident, body, query = {}) {
@@ -32,14 +41,52 @@ export async function deliver(incident, body, query = {}) {
   if (receipt.rejected) throw new Failure(422, receipt);
 }
 
-/** Record events now. With `done`, say so and offer to undo. `tz` serves times with no offset. */
-export async function record(events, { done, tz, incident = param("incident") } = {}) {
-  const [source, ref] = [reporter(), newRef()];
-  await deliver(incident, spell(incident, source, ref, events).body, { tz });
-  const undo = () =>
-    deliver(
-      incident,
-      spell(incident, source, newRef(), [{ kind: "retraction", retracts: ref }]).body,
-    );
-  if (done) toast(done, { undo });
+/**
+ * Record events that happened now, `minutesAgo`, or `at` a time: `{done, ...chosenTime(values)}`.
+ * With `done`, say so and offer to undo. `tz` serves times with no offset. A retry stores once,
+ * if the events hold nothing that was read from the clock.
+ */
+export function record(events, { done, minutesAgo, at, tz, incident = param("incident") } = {}) {
+  const time = { at, minutesAgo };
+  return saveOnce({
+    said: JSON.stringify([incident, events, time, tz]),
+    about: events.find((event) => event.patient)?.patient,
+    done: done && joined([done, (at || minutesAgo) && when(timeOf(time, stamp()))]),
+    prepare() {
+      const [source, ref] = [reporter(), newRef()];
+      const { body } = spell(incident, source, ref, events, time);
+      let undoing;
+      return {
+        send: () => deliver(incident, body, { tz }),
+        takeBack() {
+          undoing ??= spell(incident, source, newRef(), [{ kind: "retraction", retracts: ref }]);
+          return deliver(incident, undoing.body);
+        },
+      };
+    },
+  });
+}
+
+/**
+ * Take an operator's step, and resolve to `{id}`. `route` is `link`, say, or a whole path.
+ * With `done`, say so and offer to undo. A retry stores once.
+ */
+export function step(route, values, { done, incident = param("incident") } = {}) {
+  const path = route.startsWith("/") ? route : `${pathOf(incident)}/${route}`;
+  return saveOnce({
+    said: JSON.stringify([path, values]),
+    about: values.patient,
+    done,
+    prepare() {
+      const [by, key] = [values.by || reporter(), newRef()];
+      const undoing = { by, reason: t("common.undone"), key: newRef() };
+      return {
+        send: () => post(path, { ...values, by, key }),
+        takeBack: (answer) =>
+          answer
+            ? post(pathOf(incident, "retract"), { ...undoing, event: answer.id })
+            : post(pathOf(incident, "withdraw"), { ...undoing, step: key }),
+      };
+    },
+  });
 }

@@ -7,12 +7,19 @@ const AT_ONCE = 3;
 let toasts = [];
 let count = 0;
 
-/** Say what was done. A failure stays until it is closed. */
-export function toast(text, { undo, failed } = {}) {
-  const shown = { key: ++count, text, undo, failed };
-  toasts = [...toasts, shown].slice(-AT_ONCE);
+/** Say what was done. A failure stays until it is closed. Returns a function that closes it. */
+export function toast(text, { undo, retry, failed } = {}) {
+  const shown = { key: ++count, text, undo, retry, failed };
+  const others = toasts.filter((other) => !(failed && !retry && other.text === text));
+  const latest = [...others, shown].filter((each) => !each.failed).slice(-AT_ONCE);
+  toasts = [...others, shown].filter((each) => each.failed || latest.includes(each));
   if (!failed) setTimeout(() => dismiss(shown), SHOWN_MS);
   draw();
+  return () => dismiss(shown);
+}
+
+export function showFailure(error) {
+  if (!error.shown) toast(error.message, { failed: true });
 }
 
 /** `action`, with any failure shown. */
@@ -21,7 +28,7 @@ export function reporting(action) {
     try {
       await action(...given);
     } catch (error) {
-      toast(error.message, { failed: true });
+      showFailure(error);
     }
   };
 }
@@ -45,6 +52,7 @@ function view(shown) {
     "div.toast",
     { key: shown.key, class: shown.failed && "failure" },
     h("span", shown.text),
+    shown.retry && button(t("common.retry"), reporting(shown.retry), { class: "slim" }),
     shown.undo && button(t("common.undo"), undo, { class: "slim" }),
     shown.failed && button(t("common.close"), () => dismiss(shown), { class: "slim" }),
   );

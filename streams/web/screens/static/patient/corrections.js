@@ -7,6 +7,7 @@ import { recall, remember } from "../core/storage.js";
 import { t } from "../core/words.js";
 import { input } from "../parts/controls.js";
 import { ask } from "../parts/dialog.js";
+import { step } from "../parts/record.js";
 import { toast } from "../parts/toast.js";
 import { statement } from "./statement.js";
 
@@ -15,6 +16,25 @@ export function linkTo(patient, other) {
     h("p", t("correct.link.effect", { patient })),
     input("other", t("correct.otherTag"), { required: true, value: other }),
   ]);
+}
+
+/** `patient` is a provisional number, or its row. */
+export function attachTag(patient) {
+  const number = patient.patient ?? patient;
+  ask({
+    title: t("correct.attach"),
+    content: [
+      h("p", t("correct.attach.effect", { patient: number })),
+      input("other", t("correct.newTag"), { required: true }),
+    ],
+    confirm: t("correct.attach"),
+    act: ({ other }) =>
+      step(
+        "link",
+        { patient: number, other },
+        { done: t("correct.attached", { patient: number, tag: other }) },
+      ),
+  });
 }
 
 export function unlink(patient, other) {
