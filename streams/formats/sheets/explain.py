@@ -1,14 +1,20 @@
-"""How a list is understood, in words for `ingest --dry-run`."""
+"""How a list is understood, in words for a preview."""
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 from streams.formats.reading import ReadOptions
 from streams.formats.sheets.lists import List
 from streams.formats.sheets.mapping import Cell, Mapping, Rule
+from streams.formats.sheets.meanings import MEANINGS
+from streams.formats.sheets.recognise import Recognised
 from streams.formats.sheets.table import Table
 
+__all__ = ["MEANINGS", "Column", "explain_columns", "starter", "with_answers"]
+
+_SAMPLES = 3
 _MOVES = {"arrived": "arrival", "departed": "departure", "position": "position"}
 
 
@@ -16,6 +22,9 @@ class Column(NamedTuple):
     column: str
     example: str
     read_as: str
+    meaning: str | None
+    """A key of `MEANINGS`. None where a mapping settles it, so that it cannot be chosen."""
+    samples: list[str]
 
 
 def explain_columns(found: List) -> list[Column]:
@@ -30,7 +39,13 @@ def explain_columns(found: List) -> list[Column]:
         for cell in rule.when:
             uses.setdefault(table.index(cell.column), {f"whether there is a {_event(rule)}": None})
     columns = (
-        Column(heading, next(table.column(index), "")[:30], ", ".join(uses.get(index, ["ignored"])))
+        Column(
+            heading,
+            next(table.column(index), "")[:30],
+            ", ".join(uses.get(index, ["ignored"])),
+            found.meanings.get(heading),
+            [cell[:30] for cell in islice(dict.fromkeys(table.column(index)), _SAMPLES)],
+        )
         for index, heading in enumerate(table.headings)
     )
     return [each for each in columns if each.example or not each.column.startswith("column ")]
@@ -83,4 +98,5 @@ def starter(table: Table) -> List:
     )
     rules = [Rule("identity", {}, always=True)]
     mapping = Mapping(rules, {"source": ["list"], "patient": [Cell(first)]})
-    return List(table, mapping, "not recognised; the mapping is only a start")
+    form = "not recognised; the mapping is only a start"
+    return List(table, mapping, form, meanings=Recognised(table, {}).meanings)

@@ -17,9 +17,10 @@ from streams.formats.sheets.headings import count_known, names_patients, role_of
 from streams.formats.sheets.layout import lists_in
 from streams.formats.sheets.mapfile import load_mapping, suggestion
 from streams.formats.sheets.mapping import Mapping
+from streams.formats.sheets.meanings import check_columns, chosen_meanings
 from streams.formats.sheets.recognise import Recognised
 from streams.formats.sheets.rows import Rows
-from streams.formats.sheets.table import Rate, Table, find_table, pages_of
+from streams.formats.sheets.table import Rate, Table, find_table, pages_of, unknown_table
 from streams.formats.sheets.words import key
 from streams.formats.text import decode_text, repaired
 
@@ -44,6 +45,8 @@ class List:
     remarks: list[str] = field(default_factory=list)
     is_of_patients: bool = True
     """False where it may as well list helpers or blankets."""
+    meanings: dict[str, str] = field(default_factory=dict)
+    """By heading. Empty where a mapping settles them."""
 
 
 def read(data: bytes, reading: Reading) -> Iterator[Item]:
@@ -77,9 +80,14 @@ def find_lists(data: bytes, options: ReadOptions, notices: list[Notice]) -> list
     mapping = load_mapping(options.mapping) if options.mapping else None
     settings = mapping.settings if mapping else {}
     encoding = options.choices.get("encoding") or settings.get("encoding")
+    meanings = chosen_meanings(options.choices)
     if mapping is None:
         sheets = _sheets(data, encoding, count_known, notices)
-        return _recognised(sheets, options, notices)
+        lists = _recognised(sheets, options, notices, as_chosen=bool(meanings))
+        check_columns([each.table for each in lists], meanings)
+        return lists
+    if meanings:
+        raise UnreadableInput("cannot be chosen beside a mapping file", field="columns")
     rate = _expecting(mapping.columns())
     sheets = _sheets(data, encoding, rate, notices)
     chosen = _chosen(sheets, options.choices.get("sheet") or settings.get("sheet"))
@@ -98,21 +106,30 @@ def find_lists(data: bytes, options: ReadOptions, notices: list[Notice]) -> list
     return [List(table, mapping, f"list, by {mapping.name}", others) for table in tables]
 
 
-def _recognised(sheets: list[Sheet], options: ReadOptions, notices: list[Notice]) -> list[List]:
+def _recognised(
+    sheets: list[Sheet], options: ReadOptions, notices: list[Notice], *, as_chosen: bool
+) -> list[List]:
     from streams.formats.tables.mappings import own_lists  # it imports this package
 
     chosen = _chosen(sheets, options.choices.get("sheet"))
     if own := own_lists(chosen + [sheet for sheet in sheets if sheet.name == "about"]):
+        if as_chosen:
+            raise UnreadableInput("cannot be chosen for Tagtrail's own tables", field="columns")
         return [List(table, mapping, f"Tagtrail's {mapping.name} table") for table, mapping in own]
     lists: list[List] = []
     parts = [part for sheet in chosen for part in lists_in(sheet)]
+    skipped: list[Sheet] = []
     for sheet in parts:
         table = find_table(sheet, count_known, names_patients)
         if table and _is_a_list(table):
             pages = pages_of(table, count_known, names_patients)
             lists += (_with_mapping(page, options) for page in pages if _is_a_list(page))
         elif sheet.lines and len(parts) > 1:
-            notices.append(Notice(_start(sheet), "skipped: it has no known headings"))
+            skipped.append(sheet)
+    if not lists and as_chosen and (table := _first_table(chosen)):
+        lists = [_with_mapping(table, options)]
+        skipped = [sheet for sheet in skipped if sheet.name != table.sheet.name]
+    notices += (Notice(_start(sheet), "skipped: it has no known headings") for sheet in skipped)
     if not lists:
         raise NoList(
             "it is in no known format, and no line has headings such as Tag, Name or Triage; "
@@ -153,19 +170,24 @@ def _with_mapping(table: Table, options: ReadOptions) -> List:
     headings = enumerate(table.headings)
     if unused := [name for at, name in headings if at not in used and any(table.column(at))]:
         recognised.remarks.append(f"kept with the rows, but not read: {', '.join(unused[:30])}")
-    form, remarks = recognised.form.name, recognised.remarks
-    return List(table, mapping, form, remarks=remarks, is_of_patients=recognised.is_of_patients)
+    return List(
+        table,
+        mapping,
+        recognised.form.name,
+        remarks=recognised.remarks,
+        is_of_patients=recognised.is_of_patients,
+        meanings=recognised.meanings,
+    )
 
 
 def any_table(data: bytes, options: ReadOptions) -> Table | None:
-    """For a list with unknown headings: the first of its fullest lines is taken for them."""
+    """For a list with unknown headings, or with none."""
+    sheets = _sheets(data, options.choices.get("encoding"), count_known, [])
+    return _first_table(_chosen(sheets, options.choices.get("sheet")))
 
-    def filled(cells: list[str]) -> int:
-        return count if (count := sum(cell[:1].isalpha() for cell in cells)) > 1 else 0
 
-    sheets = _sheets(data, options.choices.get("encoding"), lambda _: 0, [])
-    tables = (find_table(sheet, filled) for sheet in _chosen(sheets, options.choices.get("sheet")))
-    return next(filter(None, tables), None)
+def _first_table(sheets: list[Sheet]) -> Table | None:
+    return next(filter(None, map(unknown_table, sheets)), None)
 
 
 def _sheets(data: bytes, encoding: str | None, rate: Rate, notices: list[Notice]) -> list[Sheet]:

@@ -13,6 +13,7 @@ from streams.formats.sheets import words
 from streams.formats.sheets.head import read_head
 from streams.formats.sheets.headings import POSTS
 from streams.formats.sheets.mapping import Cell, Constant, Mapping, Rule, Value
+from streams.formats.sheets.meanings import IGNORED, chosen_meanings, meanings_in
 from streams.formats.sheets.roles import Roles
 from streams.formats.sheets.scales import is_category, scale_in, scale_in_title, scale_named
 from streams.formats.sheets.table import Table
@@ -42,7 +43,9 @@ class Recognised:
 
     def __init__(self, table: Table, choices: Named[str, str]) -> None:
         self._head = head = read_head(table)
-        self._roles = Roles(table, f"{head.text}\n{table.sheet.name or ''}")
+        chosen = meanings_in(table, chosen_meanings(choices))
+        self._roles = Roles(table, f"{head.text}\n{table.sheet.name or ''}", chosen)
+        self.meanings = {each: self._roles.meaning(each) for each in table.headings}
         self._sheet = table.sheet.name or ""
         self.form = self._roles.form
         self.is_of_patients = self._roles.is_of_patients
@@ -50,6 +53,7 @@ class Recognised:
         self._facility = choices.get("place") or head.labels.get("facility")
         self._place = self._facility or head.labels.get("place")
         self._place = self._place or self._post()
+        self._issuer = choices.get("issuer") or self._facility
         self._area = head.labels.get("place") if self._facility else None
         self._source = choices.get("source") or ", ".join(
             filter(None, (self.form.name, self._place))
@@ -76,7 +80,7 @@ class Recognised:
             rules,
             shared,
             settings={"language": self._roles.language},
-            ignore=tuple(self._roles.all("serial", "date", "own_date")),
+            ignore=tuple(self._roles.all("serial", "date", "own_date", IGNORED)),
         )
 
     def _cells(self, *roles: str, **how: Any) -> list[Cell]:
@@ -111,12 +115,14 @@ class Recognised:
     def _identifiers(self) -> list[Cell]:
         # On other lists, two tags in a cell may be two patients in one vehicle.
         split = ";" if self.form in (forms.HICS_254, forms.HICS_255) else None
-        issuer = (self._facility or "MRN").replace("|", " ")
+        issuer = (self._issuer or "MRN").replace("|", " ")
         records = self._cells("record", issuer=issuer, split=split)
         return self._cells("tag", split=split) + records or self._made_up_identifier()
 
     def _made_up_identifier(self) -> list[Cell]:
         columns = self._roles.all("serial", "name", "family_name", "given_name")
+        if not columns:
+            return []
         first, *more = columns + ([] if self._roles.first("serial") else self._roles.all("born"))
         self.remarks.append(
             f"there is no column of tags, so patients are told apart by {', '.join([first, *more])}"

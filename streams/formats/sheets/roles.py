@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterator
+from collections.abc import Mapping as Named
 from copy import copy
 from dataclasses import dataclass
 
 from streams.errors import UnreadableInput
 from streams.formats.sheets import words
 from streams.formats.sheets.headings import IDENTIFYING, language_of, role_of
+from streams.formats.sheets.meanings import IGNORED, MEANINGS
 from streams.formats.sheets.scales import is_category, names_category
 from streams.formats.sheets.stamps import Stamp, read_stamp
 from streams.formats.sheets.table import Table
@@ -53,6 +55,7 @@ _OF_PATIENTS = (
 )
 _OF_A_LEG = {role: role for role in ("departed", "destination", "vehicle", "eta", "reached")}
 _OF_A_LEG |= {"hospital": "destination", "carrier": "carrier", "progress": "progress"}
+_CHOSEN_AS = {"own_date": "date", "hospital": "destination"}
 _HANDOVER = re.compile(r"handover|ubergabe|predani")
 TITLE_OF_PATIENTS = re.compile(
     r"pa[tc]ient|casualt|victim|survivor|verletzt|betroffen|blesse|zranen|evacu"
@@ -60,7 +63,8 @@ TITLE_OF_PATIENTS = re.compile(
 
 
 class Roles:
-    def __init__(self, table: Table, title: str) -> None:
+    def __init__(self, table: Table, title: str, chosen: Named[str, str]) -> None:
+        """`chosen` are the user's meanings, by heading."""
         self._table = table
         self.form = _form_of(table.headings, title)
         self.language = language_of(table.headings)
@@ -69,15 +73,20 @@ class Roles:
             [*(c for line in table.head for c in line.cells), table.sheet.name or ""]
         )
         titled = TITLE_OF_PATIENTS.search(plain(own_title))
-        self.is_of_patients = bool(titled or self.first(*_OF_PATIENTS))
+        self.is_of_patients = bool(titled or chosen or self.first(*_OF_PATIENTS))
         self._dates: dict[str, str] = {}
-        self._settle_boxes()
-        self._settle_identity()
-        self._settle_by_content()
-        self._settle_places()
-        self._settle_dates()
-        self._settle_times()
+        self._settle({})
+        if changed := {each: role for each, role in chosen.items() if role != self.meaning(each)}:
+            # One column's meaning bears on the others': beside a tag, `No.` only counts rows.
+            self._settle({each: self._roles.get(each, IGNORED) for each in chosen} | changed)
         self.is_of_patients |= bool(self.first("triage", "triage_box"))
+
+    def meaning(self, heading: str) -> str:
+        """The role as a user would choose it."""
+        role = self._roles.get(heading, IGNORED)
+        if self.form is PSTART and role in ("start", "end"):
+            return "time"
+        return role if role in MEANINGS else _CHOSEN_AS.get(role, IGNORED)
 
     def all(self, *roles: str) -> list[str]:
         """The headings with these roles, in the order of the roles and then from the left."""
@@ -118,6 +127,22 @@ class Roles:
 
     def position(self, heading: str) -> int:
         return self._table.headings.index(heading)
+
+    def _settle(self, fixed: dict[str, str]) -> None:
+        headings = self._table.headings
+        self._dates = {t: day for t, day in self._dates.items() if fixed.get(day) == "own_date"}
+        self._roles = {h: role for h in headings if (role := fixed.get(h) or role_of(h))}
+        for step in (
+            self._settle_boxes,
+            self._settle_identity,
+            self._settle_by_content,
+            self._settle_places,
+            self._settle_dates,
+            self._settle_times,
+        ):
+            step()
+            self._roles |= fixed
+        self._dates = {t: day for t, day in self._dates.items() if self._roles[day] == "own_date"}
 
     def _recast(self, old: str, new: str) -> None:
         self._roles |= dict.fromkeys(self.all(old), new)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from itertools import pairwise, zip_longest
+from itertools import pairwise, takewhile, zip_longest
 
 from streams.formats.sheets.grid import Line, Sheet, column_letters
 from streams.formats.sheets.scales import is_category, names_category
@@ -24,6 +24,7 @@ _SIGNED = re.compile(
     r"(?:\d+\. ?)?(?:prepared by|completed by|signature|signed|page \d|erstellt|unterschrift|"
     r"seite \d|redige par|podpis|zpracoval|vyplnil|strana \d|purpose:|origination:|copies to)"
 )
+_NUMBERED = re.compile(r"\d[\d\s:./-]*|[A-Za-z]{1,3}-?\d{2,}")
 _UNIT = re.compile(r"[(\[].*[)\]]|hh:?mm|[dmyjt]{2,4}([./-])[dmyjt]{2}\1[dmyjt]{2,4}", re.I)
 
 
@@ -84,6 +85,31 @@ def find_table(sheet: Sheet, rate: Rate, eligible: Eligible = any) -> Table | No
             if cell and len(cell) < 14 and is_ditto(cell):
                 row.cells[index] = above_row.cells[index]
     return table
+
+
+def unknown_table(sheet: Sheet) -> Table | None:
+    """With no known heading to go by: the first line that is about as full as any begins it."""
+    counts = [sum(map(bool, line.cells)) for line in sheet.lines[:HEAD_LINES]]
+    if max(counts, default=0) < 2:
+        return None
+    words = [sum(cell[:1].isalpha() for cell in line.cells) for line in sheet.lines[:HEAD_LINES]]
+    start = next(at for at, count in enumerate(counts) if count > 1 and count * 2 >= max(counts))
+    first = sheet.lines[start]
+    if _is_data(first.cells):
+        width = max(len(line.cells) for line in sheet.lines)
+        headings = Line(first.number, [_unnamed(index) for index in range(width)])
+        sheet = replace(sheet, lines=[*sheet.lines[:start], headings, *sheet.lines[start:]])
+    else:
+        above = takewhile(lambda at: not _is_data(sheet.lines[at].cells), range(start, len(words)))
+        headings = sheet.lines[max(above, key=lambda at: words[at])]
+    return find_table(sheet, lambda cells: int(cells is headings.cells))
+
+
+def _is_data(cells: list[str]) -> bool:
+    """A patient's row, which would be lost if it were taken for the headings."""
+    if any(cell.endswith(":") for cell in cells):
+        return False
+    return sum(map(is_category, cells)) == 1 or any(map(_NUMBERED.fullmatch, cells))
 
 
 def _set_interjections_aside(table: Table) -> None:
