@@ -55,6 +55,19 @@ export default {
     en: "Separated by commas. Reports under these names count for this place.",
     de: "Durch Kommas getrennt. Meldungen unter diesen Namen zählen für diesen Ort.",
   },
+  "place.isNew": { en: "“{name}” is a new place.", de: "„{name}“ ist ein neuer Ort." },
+  "place.kindOfNew": { en: "Kind of the new place", de: "Art des neuen Ortes" },
+  "place.chooseKind": {
+    en: "Choose what kind of place “{name}” is.",
+    de: "Bitte wählen, was für ein Ort „{name}“ ist.",
+  },
+  "place.useKnown": { en: "I mean {name}", de: "Ich meine {name}" },
+  "place.lookAlike": {
+    en: "“{name}” and “{other}” may be one place.",
+    de: "„{name}“ und „{other}“ sind vielleicht derselbe Ort.",
+  },
+  "place.mergeInto": { en: "Merge into {other}", de: "Mit {other} zusammenlegen" },
+  "place.merged": { en: "{name} is now {other}", de: "{name} ist jetzt {other}" },
   "setup.milestones": { en: "Milestones and notes", de: "Meilensteine und Notizen" },
   "setup.addMilestone": { en: "Add a milestone", de: "Meilenstein anlegen" },
   "setup.noMilestones": {

@@ -1,0 +1,41 @@
+// Place names as a screen compares them while someone types, with or without a network. What is
+// stored, and what is offered for merging, the server decides.
+
+import { plain } from "../core/words.js";
+
+const SHORT = { saint: "st", sankt: "st", sainte: "st", ste: "st" };
+
+/** Equal for names that the server takes for one place. */
+export const placeKey = (name) =>
+  name
+    .normalize("NFC")
+    .toLowerCase()
+    .replaceAll("ß", "ss")
+    .replace(/\s|(?<!\d)\.|\.(?!\d)/g, "")
+    .replace(/[’‘´`ʼ]/g, "'")
+    .replace(/[–—‐‑]/g, "-");
+
+/** Whether two names are a slip apart. `Tent 1` and `Tent 2`, or `Ward A` and `Ward B`, are not. */
+export function spelledAlike(one, other) {
+  const [these, those] = [wordsOf(one), wordsOf(other)];
+  if (these.length && these.join("") === those.join("")) return true;
+  const differing = these.map((word, at) => [word, those[at]]).filter(([a, b]) => a !== b);
+  return these.length === those.length && differing.length === 1 && oneSlip(...differing[0]);
+}
+
+function wordsOf(name) {
+  const words = plain(name).replaceAll("ß", "ss").replace(/['’]/g, "").match(/\p{L}+|\d+/gu) ?? [];
+  return words.map((word) =>
+    Object.hasOwn(SHORT, word) ? SHORT[word] : word.replace(/([aou])e/g, "$1"),
+  );
+}
+
+/** One letter more, less or other, or two swapped. */
+function oneSlip(one, other) {
+  if (Math.max(one.length, other.length) < 4 || /\d|^[ivx]+$/.test(one + other)) return false;
+  let at = 0;
+  while (one[at] === other[at]) at += 1;
+  const [a, b] = [one.slice(at), other.slice(at)];
+  const swapped = a[0] === b[1] && a[1] === b[0] && a.slice(2) === b.slice(2);
+  return swapped || a.slice(1) === b.slice(1) || a.slice(1) === b || a === b.slice(1);
+}

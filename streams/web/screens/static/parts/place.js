@@ -1,0 +1,89 @@
+// Places that are typed: a new one gets a kind, and a near spelling is offered first.
+
+import { h, render } from "../core/dom.js";
+import { may } from "../core/session.js";
+import { t, term } from "../core/words.js";
+import { button, labelled, select } from "./controls.js";
+import { placeKey, spelledAlike } from "./place-names.js";
+
+export const KINDS = ["scene", "treatment", "transfer", "hospital", "shelter", "morgue", "other"];
+
+/** What `newPlaceFields` was last given, by the name of the input that it watches. */
+const watched = new Map();
+
+const namesOf = (place) => [place.name, ...(place.aliases ?? [])];
+
+/** The one of `places` that a report under `name` means. */
+export function knownPlace(name, places) {
+  const same = (other) => placeKey(other) === placeKey(name);
+  return places.find((place) => same(place.name)) ?? places.find((p) => namesOf(p).some(same));
+}
+
+export const nearPlaces = (name, places) =>
+  places.filter((place) => namesOf(place).some((other) => spelledAlike(name, other))).slice(0, 3);
+
+export function kindSelect(name, value, none, props) {
+  const kinds = KINDS.map((kind) => [kind, term("kind", kind)]);
+  return select([["", none], ...kinds], { name, value: value ?? "", ...props });
+}
+
+/**
+ * Goes after the input in which a place is typed, and is empty until that place is new. It then
+ * adds `place_kind` to the form's values. Given `places` and the input's name as `field`, it opens
+ * as the user types; else when `placeEvents` finds the place new. `kind` is chosen at first.
+ */
+export function newPlaceFields({ places, field = "other", kind } = {}) {
+  watched.set(field, { places, kind });
+  return h("div.new-place.stack", { key: "new-place", own: true, "data-field": field });
+}
+
+/**
+ * The events to record with a report that names this place. Throws if it is new and has no kind
+ * yet. A sender may declare nothing, and gives `values.place_kind` in an arrival instead.
+ */
+export function placeEvents(name, values, places) {
+  if (!name || knownPlace(name, places)) return [];
+  if (values.place_kind)
+    return may("operator") ? [{ kind: "incident", places: [{ name, kind: values.place_kind }] }] : [];
+  const box = (document.querySelector("dialog[open]") ?? document).querySelector(".new-place");
+  if (!box) return [];
+  draw(box, name, places);
+  box.querySelector("select").focus();
+  throw new Error(t("place.chooseKind", { name }));
+}
+
+addEventListener("input", ({ target }) => {
+  for (const box of target.form?.querySelectorAll(".new-place") ?? []) {
+    const { places } = watched.get(box.dataset.field);
+    if (places && box.dataset.field === target.name) draw(box, target.value.trim(), places);
+  }
+});
+
+addEventListener("reset", ({ target }) => {
+  for (const box of target.querySelectorAll(".new-place")) render(box);
+});
+
+function draw(box, name, places) {
+  if (!name || knownPlace(name, places)) return render(box);
+  const use = (place) => {
+    const typed = [...box.closest("form").elements].find((each) => each.value?.trim() === name);
+    typed.value = place.name;
+    typed.dispatchEvent(new Event("input", { bubbles: true }));
+    typed.focus();
+    render(box);
+  };
+  render(
+    box,
+    h(
+      "div.notice.row",
+      h("span", t("place.isNew", { name })),
+      nearPlaces(name, places).map((place) =>
+        button(t("place.useKnown", { name: place.name }), () => use(place), { key: place.name }),
+      ),
+    ),
+    labelled(
+      t("place.kindOfNew"),
+      kindSelect("place_kind", watched.get(box.dataset.field).kind, t("setup.chooseMode")),
+    ),
+  );
+}
