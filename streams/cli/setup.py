@@ -1,6 +1,5 @@
 """The `incident` commands, which set up an incident without JSON."""
 
-from dataclasses import asdict
 from shlex import quote
 from typing import Any, get_args
 
@@ -132,7 +131,7 @@ def show(hub: Hub, incident: str | None, style: str) -> None:
         "milestones": [each.model_dump() for each in settings.milestones],
         "events": [{"id": entry.id, **entry.fields()} for entry in entries],
     }
-    values = {"incident": name} | asdict(settings) | lists
+    values = {"incident": name} | settings.as_dict() | lists
     if style == "json":
         show_json(values)
         return

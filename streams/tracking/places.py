@@ -25,6 +25,8 @@ class Spot:
     kind: PlaceKind | None = None
     declared: Place | None = None
     mentions: dict[Wording, "Mention"] = field(default_factory=dict)
+    removed: Place | None = None
+    """Its names, if it was declared and then removed."""
 
 
 @dataclass(slots=True, eq=False)
@@ -37,7 +39,7 @@ class Mention:
 
 class PlaceBook:
     def __init__(self, settings: Settings) -> None:
-        self._aliases = settings.place_aliases()
+        self._aliases: dict[str, str] = {}
         self._spots: dict[str, Spot] = {}
         self._by_spelling: dict[str, Spot] = {}
         self._unsettled: set[Spot] = set()
@@ -55,13 +57,36 @@ class PlaceBook:
             spot = self._by_spelling[name] = self._spots.setdefault(key, Spot(key, name))
         return spot
 
-    def declare(self, settings: Settings) -> None:
-        """Take in settings whose aliases are the same as before."""
+    def find(self, name: str) -> Spot | None:
+        """The place of this name, if it is declared or in use."""
+        key = place_key(name)
+        spot = self._spots.get(self._aliases.get(key, key))
+        return spot if spot and (spot.declared or spot.mentions) else None
+
+    def declare(self, settings: Settings) -> set[object]:
+        """Take in settings. Return the patients to refold: those with a name that has moved."""
+        moved = self._take_aliases(settings.place_aliases())
         declared = {self.spot(place.name): place for place in settings.places}
+        removed = {self.spot(place.name): place for place in settings.removed_places}
         for spot in self._spots.values():
-            before, spot.declared = spot.declared, declared.get(spot)
-            if _shown(before) != _shown(spot.declared):
+            before = _shown(spot)
+            spot.declared, spot.removed = declared.get(spot), removed.get(spot)
+            if before != _shown(spot):
                 self._redeclared.add(spot)
+        return moved
+
+    def _take_aliases(self, aliases: dict[str, str]) -> set[object]:
+        before, self._aliases = self._aliases, aliases
+        patients: set[object] = set()
+        if before == aliases:
+            return patients
+        changed = {key for key, _ in before.items() ^ aliases.items()}
+        moved = {name for name in self._by_spelling if place_key(name) in changed}
+        for spot in {self._by_spelling.pop(name) for name in moved}:
+            patients.update(
+                *(m.patients for (name, _), m in spot.mentions.items() if name in moved)
+            )
+        return patients
 
     def mention(self, patient: object, location: Body, mentions: list[Mention]) -> None:
         """Note the places in a patient's location event, and add to `mentions` those new to it."""
@@ -97,9 +122,16 @@ class PlaceBook:
             if chosen != (spot.name, spot.kind) or spot in self._redeclared:
                 spot.name, spot.kind = chosen
                 affected.update(*(mention.patients for mention in spot.mentions.values()))
+        self._discard({s for s in self._redeclared if not (s.declared or s.removed or s.mentions)})
         self._unsettled.clear()
         self._redeclared.clear()
         return affected
+
+    def _discard(self, unused: set[Spot]) -> None:
+        """Or the name that an undone step gave them would linger."""
+        if unused:
+            self._spots = {key: s for key, s in self._spots.items() if s not in unused}
+            self._by_spelling = {n: s for n, s in self._by_spelling.items() if s not in unused}
 
 
 def place_in(location: Body) -> str | None:
@@ -109,13 +141,15 @@ def place_in(location: Body) -> str | None:
     return location.get("place")
 
 
-def _shown(place: Place | None) -> object:
-    return place and (place.name, place.kind, place.lat, place.lon)
+def _shown(spot: Spot) -> object:
+    if place := spot.declared:
+        return place.name, place.kind, place.lat, place.lon
+    return spot.removed and spot.removed.name
 
 
 def _name(spot: Spot) -> str:
-    if spot.declared:
-        return spot.declared.name
+    if named := spot.declared or spot.removed:
+        return named.name
     spellings = (" ".join(name.split()) for name, _ in spot.mentions)
     # Mixed case and spaces suggest the spelling that somebody took care over.
     return min(

@@ -1,7 +1,6 @@
 """What a viewer may see. These are allow-lists: a new field is hidden until it is named here."""
 
 from collections.abc import Iterable, Mapping, Set
-from dataclasses import asdict
 from datetime import datetime
 from typing import Any
 
@@ -23,7 +22,7 @@ _EVENT = frozenset(
 )
 _SETTINGS = frozenset(
     "name aliases started_at timezone mode tag_issuers overdue_minutes transit_minutes "
-    "waiting_minutes".split()
+    "waiting_minutes closed_at closed_periods".split()
 )
 _PLACE = frozenset("name kind aliases lat lon capacity".split())
 _MILESTONE = frozenset("name at".split())
@@ -62,13 +61,12 @@ def patient(full: Mapping[str, Any]) -> dict[str, Any]:
 
 def settings(full: Settings, *, personal: bool) -> dict[str, Any]:
     """Plain values. Notes and extra values are free text, which may name anybody."""
-    values = asdict(full)
-    places, milestones = [dict(p) for p in full.places], [dict(m) for m in full.milestones]
+    values = full.as_dict()
     if personal:
-        return values | {"places": places, "milestones": milestones}
-    return _only(values, _SETTINGS) | {
-        "places": [_blanked(place, _PLACE) for place in places],
-        "milestones": [_blanked(milestone, _MILESTONE) for milestone in milestones],
+        return values
+    return _blanked(values, _SETTINGS) | {
+        "places": [_blanked(place, _PLACE) for place in values["places"]],
+        "milestones": [_blanked(milestone, _MILESTONE) for milestone in values["milestones"]],
         "extra": {},
     }
 

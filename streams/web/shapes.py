@@ -58,6 +58,8 @@ class IncidentSummary(Shape):
     started_at: datetime | None
     timezone: str | None
     aliases: list[str]
+    closed_at: datetime | None
+    """Null while the incident is open."""
     position: int
 
 
@@ -100,6 +102,11 @@ class IncidentSettings(Shape):
     transit_minutes: float
     waiting_minutes: float
     extra: dict[str, str]
+    closed_at: datetime | None
+    """Null while the incident is open."""
+    closed_by: str | None
+    closed_periods: list[tuple[datetime, datetime | None]]
+    """From each closing to the reopening, if there was one."""
 
 
 class IncidentDetail(IncidentSettings):

@@ -11,7 +11,7 @@ from streams.web.routes.parameters import INCIDENT, When
 
 router = APIRouter(tags=["incidents"])
 
-_SUMMARY = ("name", "mode", "started_at", "timezone", "aliases")
+_SUMMARY = ("name", "mode", "started_at", "timezone", "aliases", "closed_at")
 
 
 @router.get("/api/incidents", response_model=list[shapes.IncidentSummary])
