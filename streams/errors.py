@@ -29,3 +29,7 @@ class Ambiguous(TagtrailError):
 
 class Unavailable(TagtrailError):
     """A store cannot be used now. Nothing was acknowledged, and trying again is safe."""
+
+
+class Refused(TagtrailError):
+    """The step would not do what it says. Nothing was recorded."""

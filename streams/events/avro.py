@@ -25,8 +25,9 @@ def header_of(schema: Schema) -> bytes:
 
 
 @cache
-def _writers() -> dict[str, tuple[bytes, Any]]:
-    return {kind: (header_of(s), parse_schema(s)) for kind, s in schemas.current().items()}
+def _writer(kind: str, version: int) -> tuple[bytes, Any]:
+    schema = schemas.versions()[version][kind]
+    return header_of(schema), parse_schema(schema)
 
 
 @cache
@@ -41,7 +42,7 @@ def encode(event: Event) -> bytes:
 
 def encode_fields(fields: Mapping[str, Any]) -> bytes:
     """As `encode`, for the fields of an event that was already checked."""
-    header, schema = _writers()[fields["kind"]]
+    header, schema = _writer(fields["kind"], schemas.oldest_for(fields))
     buffer = BytesIO()
     buffer.write(header)
     schemaless_writer(buffer, schema, as_record(fields))

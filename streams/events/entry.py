@@ -108,6 +108,11 @@ class Entry:
     def known_at(self) -> int:
         return self.at if self.reported_at is None else self.reported_at
 
+    def restamp(self, reported_at: int | None) -> None:
+        """Only before it is stored or folded."""
+        self.reported_at = reported_at
+        self.__post_init__()
+
     def lowers(self, reported_at: int | None) -> bool:
         """Whether this repeat replaces the stored `reported_at` of the same event."""
         if reported_at is None:

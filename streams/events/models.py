@@ -268,7 +268,7 @@ class Load(Report):
     name: Name | None = None
     """The file's name."""
     nonce: Name | None = None
-    """Random text, which gives each load an id of its own."""
+    """Text that gives each load an id of its own, even if one file is loaded twice at once."""
     direct: bool = False
     """True if this stands for deliveries outside any load. An export writes one where needed."""
     part_of: EventId | None = None

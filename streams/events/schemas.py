@@ -5,6 +5,7 @@
 
 import json
 import sys
+from collections.abc import Mapping
 from datetime import datetime
 from functools import cache
 from inspect import getdoc
@@ -54,6 +55,24 @@ def versions() -> dict[int, dict[str, Schema]]:
 
 def current() -> dict[str, Schema]:
     return versions()[max(versions())]
+
+
+def oldest_for(fields: Mapping[str, Any]) -> int:
+    """The oldest version that holds an event, which consumers built for that version can read."""
+    for version, names in _field_names(fields["kind"]):
+        if names.issuperset(fields):
+            return version
+    return max(versions())
+
+
+@cache
+def _field_names(kind: str) -> list[tuple[int, frozenset[str]]]:
+    """Versions differ only in fields at the top level; a test holds them to that."""
+    return [
+        (version, frozenset(field["name"] for field in by_kind[kind]["fields"]))
+        for version, by_kind in versions().items()
+        if kind in by_kind
+    ]
 
 
 def derive(model: type[BaseModel]) -> Schema:

@@ -49,7 +49,7 @@ def read(data: bytes, reading: Reading) -> Iterator[Item]:
 
 
 def write(out: BinaryIO, incident: str, entries: Iterable[Entry]) -> None:
-    """One container whose schema is the union of the six kinds."""
+    """One container whose schema is the union of all kinds."""
     current = schemas.current()
     names = {kind: f"{schema['namespace']}.{schema['name']}" for kind, schema in current.items()}
     records = ((names[each.kind], _record(each, incident)) for each in entries)

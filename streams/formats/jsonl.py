@@ -21,7 +21,7 @@ MEDIA_TYPE = "application/jsonl"
 # Where it is, and its text on one line.
 Record = tuple[str, str]
 
-_SETS_UP = re.compile(r'"kind"\s*:\s*"\s*(?i:incident)')
+_SETS_UP = re.compile(r'"kind"\s*:\s*"\s*(?i:incident|load)')
 _WHOLE_LINE = re.compile(r"^\{.*\}[ \t]*$", re.MULTILINE)
 _BETWEEN_VALUES = re.compile(r"[\s,\[\]]*")
 _LINE_BREAK = re.compile(r"\n\s*")
@@ -52,7 +52,7 @@ def read_with(
     in_array = text.lstrip().startswith("[")
     in_lines = not in_array and _WHOLE_LINE.search(text) and not _is_one_document(text)
     records = _lines if in_lines else _values
-    # An incident's zone and aliases serve all of the input, wherever it states them.
+    # An incident's zone and aliases, and an export's loads, serve all of the input.
     set_ups: dict[str, str] = {}
     if (last := max((match.end() for match in _SETS_UP.finditer(text)), default=0)) > 0:
         head = islice(records(text), text.count("\n", 0, last) + 1 if in_lines else None)

@@ -3,5 +3,6 @@
 from streams.hub.hub import Hub
 from streams.hub.intake import Receipt
 from streams.hub.live import LiveIncident, Update
+from streams.hub.manifest import LoadOptions
 
-__all__ = ["Hub", "LiveIncident", "Receipt", "Update"]
+__all__ = ["Hub", "LiveIncident", "LoadOptions", "Receipt", "Update"]

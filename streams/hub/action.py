@@ -5,14 +5,12 @@ from dataclasses import dataclass
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
-from streams.errors import TagtrailError
+from streams.errors import Refused
 from streams.events import Event, parse_event
 from streams.events.entry import Entry
 from streams.hub.hub import Hub
 
-
-class Refused(TagtrailError):
-    """The step would not do what it says. Nothing was recorded."""
+__all__ = ["Action", "Refused", "once"]
 
 
 @dataclass

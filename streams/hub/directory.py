@@ -1,5 +1,8 @@
 """Which incidents there are, with their settings and aliases, without folding any patient."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from threading import RLock
 
 from streams.errors import Ambiguous, NotFound, UnreadableInput
@@ -7,6 +10,7 @@ from streams.events.entry import Entry
 from streams.events.names import fold_case, place_key
 from streams.journal import Head, Journal
 from streams.tracking import Settings, Tracker, fold
+from streams.tracking.ledger import Ledger
 
 _UNSET = Settings()
 
@@ -41,7 +45,14 @@ class Directory:
 
     def entries(self, incident: str) -> list[Entry]:
         with self._lock:
-            return list(self._trackers[incident].ledger) if incident in self._trackers else []
+            tracker = self._trackers.get(incident)
+            return list(tracker.ledger.deliveries()) if tracker else []
+
+    @contextmanager
+    def ledgers(self) -> Iterator[dict[str, Ledger]]:
+        """By incident, with only the events that bear on settings. Those include the loads."""
+        with self._lock:
+            yield {name: tracker.ledger for name, tracker in self._trackers.items()}
 
     def find(self, name: str | None) -> str:
         """The incident to read. With no name, the only one."""
@@ -103,7 +114,7 @@ class Outlook:
             self._resolved.clear()
             if incident not in self._trackers:
                 self._trackers[incident] = fold(self._directory.entries(incident))
-            self._trackers[incident].apply([entry])
+            self._trackers[incident].apply([replace(entry, direct=True)])
             for alias in entry.body.get("aliases", ()):
                 self._claims.setdefault(fold_case(alias), set()).add(incident)
 

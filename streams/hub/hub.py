@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
 from threading import Lock
@@ -16,6 +17,7 @@ from streams.hub import bulk
 from streams.hub.directory import Directory, Outlook
 from streams.hub.intake import Checked, Intake, Receipt
 from streams.hub.live import LiveIncident
+from streams.hub.manifest import LoadOptions, begin_load
 from streams.journal import Journal, open_journal
 from streams.tracking import Settings, Tracker
 
@@ -61,14 +63,17 @@ class Hub:
         live: bool = False,
         progress: Callable[[Receipt], None] | None = None,
         cores: int = 1,
+        load: LoadOptions | None = None,
     ) -> Receipt:
         """Read input in any format, and return once it is durable, its rejects included.
 
         `live` means that it is being reported just now, and is not a file or a backfill.
+        Any other input is a load, and with `load` a live one is too.
         With more `cores`, other processes help to check a long file of JSON.
         """
         read = partial(bulk.read, data, cores=1 if live else cores)
-        return self.take(read, data, options, live=live, progress=progress)
+        load = load or (None if live else LoadOptions())
+        return self.take(read, data, options, live=live, progress=progress, load=load)
 
     def take(
         self,
@@ -78,12 +83,25 @@ class Hub:
         *,
         live: bool = False,
         progress: Callable[[Receipt], None] | None = None,
+        load: LoadOptions | None = None,
     ) -> Receipt:
-        """As `ingest`, with a reader of the caller's choice."""
+        """As `ingest`, with a reader of the caller's choice. Only `load` makes it a load."""
         options = options or ReadOptions()
-        outlook = Outlook(self.directory(recent=live))
-        now = to_millis(self.now())
-        intake = Intake(self.journal, outlook, options, now, live=live, progress=progress)
+        directory, now = self.directory(recent=live and not load), self.now()
+        outlook = Outlook(directory)
+        manifest = None
+        if load:
+            load = replace(load, name=load.name or options.origin)
+            manifest = begin_load(load, whole, now, directory, self.follow)
+        intake = Intake(
+            self.journal,
+            outlook,
+            options,
+            to_millis(now),
+            live=live,
+            progress=progress,
+            load=manifest,
+        )
         return intake.take(lambda: read(Reading(options, outlook)), whole)
 
     def record(self, events: Iterable[Event], *, live: bool = True) -> Receipt:

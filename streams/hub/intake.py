@@ -14,6 +14,7 @@ from streams.formats.reading import Item, Message, Notice, Problem, ReadOptions
 from streams.formats.text import printable
 from streams.hub.collector import fewer_collections
 from streams.hub.directory import Outlook
+from streams.hub.manifest import Manifest
 from streams.journal import Batch, Journal, Reject
 
 # Small enough that another writer never waits long, large enough to spread the cost of a sync.
@@ -37,6 +38,8 @@ class Receipt:
     rejects: list[Reject] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     incidents: set[str] = field(default_factory=set)
+    load: str | None = None
+    """The id by which to undo or replace it, if it was a load and held an event."""
 
 
 @dataclass(slots=True)
@@ -67,7 +70,9 @@ class Intake:
         *,
         live: bool,
         progress: Callable[[Receipt], None] | None = None,
+        load: Manifest | None = None,
     ) -> None:
+        self._manifest = load or Manifest()
         self._journal, self._outlook, self._options = journal, outlook, options
         self._now, self._live, self._progress = now, live, progress
         self._origin = printable(options.origin)
@@ -103,7 +108,8 @@ class Intake:
                 self._reject(item)
             else:
                 self._warn(item)
-            if self._count >= BATCH_EVENTS or self._size >= BATCH_BYTES:
+            full = self._count >= BATCH_EVENTS or self._size >= BATCH_BYTES
+            if full and not self._manifest.replaces:  # a replacement is stored whole or not at all
                 self._store()
 
     def _take(self, message: Message) -> None:
@@ -204,9 +210,15 @@ class Intake:
         for key in list(self._packs):
             self._seal(*key)
         batch, receipt = self._batch, self._receipt
+        if self._manifest.would_lose_all(batch):
+            batch.entries, batch.blobs = {}, {}
+            self._warn(Notice(None, "no patient could be read, so nothing was replaced"))
         if not (batch.entries or batch.rejects):
             return
+        batch.loads = self._manifest.claim(batch.entries)
         accepted, duplicates = self._journal.append(batch)
+        if batch.loads and self._manifest.load:
+            receipt.load = self._manifest.load.id
         receipt.accepted += accepted
         unknown = duplicates is None or receipt.duplicates is None
         receipt.duplicates = None if unknown else (receipt.duplicates or 0) + (duplicates or 0)

@@ -98,7 +98,8 @@ class LiveIncident:
 
     def unknown(self) -> list[Entry]:
         """The events of unknown kinds, as of the last read."""
-        return list(self._tracker.unknown)
+        with self._lock:
+            return self._tracker.unknown
 
     def fold_known(self, moment: datetime) -> Tracker:
         """A fold of its own, of what had been reported by `moment`."""

@@ -44,6 +44,8 @@ class Batch:
     entries: dict[str, list[Entry]] = field(default_factory=dict)
     blobs: dict[str, list[Blob]] = field(default_factory=dict)
     rejects: list[Reject] = field(default_factory=list)
+    loads: dict[str, list[Entry]] = field(default_factory=dict)
+    """The load that brings `entries`, and its claims. They are stored first, and not counted."""
 
 
 class Stored(NamedTuple):
@@ -58,7 +60,7 @@ class Head(NamedTuple):
     epoch: str
     """Differs once the incident was purged and begun again, when positions start over."""
     settings_position: int
-    """Of its last `incident` or `retraction` entry, or 0."""
+    """Of its last entry that bears on its settings, or 0."""
 
 
 class Journal(Protocol):
@@ -67,7 +69,8 @@ class Journal(Protocol):
     def append(self, batch: Batch) -> Stored:
         """Return once the batch is durable. Appending it again changes nothing.
 
-        A repeat that lowers `reported_at` counts as a duplicate, and gets a position of its own.
+        A repeat counts as a duplicate. It gets a position of its own if it lowers `reported_at`,
+        or is the first to come by a load, or the first to come outside one.
         """
 
     def heads(self, *, recent: bool = False) -> dict[str, Head]:
@@ -84,7 +87,7 @@ class Journal(Protocol):
     ) -> Iterator[list[Entry]]:
         """The entries past a position, in order, in chunks. One event may come twice.
 
-        `settings_only` keeps to `incident` and `retraction` entries.
+        `settings_only` keeps to the entries that bear on the settings.
         """
 
     def wait(self, incident: str, seen: Head | None, timeout: float) -> bool:

@@ -37,6 +37,8 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             PRIMARY KEY (incident, key))""",
         "CREATE TABLE checkpoints (incident TEXT PRIMARY KEY, state BLOB NOT NULL)",
     ),
+    # What was stored before there were loads belongs to none, so no undo hides it.
+    ("ALTER TABLE entries ADD COLUMN direct INTEGER NOT NULL DEFAULT 1",),
 )
 FORMAT_VERSION = len(MIGRATIONS)
 

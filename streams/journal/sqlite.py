@@ -17,10 +17,10 @@ import orjson
 
 from streams.errors import Unavailable
 from streams.events.blob import Blob
+from streams.events.claims import bears_on_settings
 from streams.events.entry import Entry, canonical_json
 from streams.journal.contract import Batch, Head, Reject, Stored
 from streams.journal.database import Database
-from streams.tracking.settings import SETTINGS_KINDS
 
 FILE_NAME = "journal.sqlite3"
 
@@ -84,7 +84,7 @@ class SqliteJournal:
         self, incident: str, after: int = 0, *, settings_only: bool = False
     ) -> Iterator[list[Entry]]:
         query = (
-            "SELECT id, body, reported_at, position, message, line FROM entries"
+            "SELECT id, body, reported_at, position, message, line, direct FROM entries"
             + (" INDEXED BY entries_of_settings WHERE settings AND" if settings_only else " WHERE")
             + " incident = (SELECT number FROM incidents WHERE name = ?) AND position > ?"
             " ORDER BY position LIMIT ?"
@@ -172,6 +172,8 @@ class SqliteJournal:
 
 
 def _store(db: sqlite3.Connection, batch: Batch, blobs: Sequence[tuple[object, ...]]) -> Stored:
+    for name, each in batch.loads.items():
+        _append(db, name, each)
     accepted = sum(_append(db, name, each) for name, each in batch.entries.items() if each)
     db.executemany("INSERT OR IGNORE INTO blobs VALUES (?, ?, ?, ?, ?)", blobs)
     db.executemany(
@@ -188,32 +190,33 @@ def _append(db: sqlite3.Connection, incident: str, entries: list[Entry]) -> int:
         begun = incident, secrets.token_hex(8)
         head = db.execute("INSERT INTO incidents VALUES (NULL, ?, ?, 0, 0)", begun).lastrowid, 0, 0
     number, position, settings_position = head
-    # Of several rows with one id, the last has the lowest reported_at.
-    known: dict[str, int | None] = {
-        id_: reported_at
-        for id_, reported_at, _ in sorted(
+    # Of several rows with one id and one way of delivery, the last has the lowest reported_at.
+    known: dict[tuple[str, int], int | None] = {
+        (id_, direct): reported_at
+        for id_, direct, reported_at, _ in sorted(
             db.execute(
-                "SELECT e.id, e.reported_at, e.position FROM json_each(?) AS given"
+                "SELECT e.id, e.direct, e.reported_at, e.position FROM json_each(?) AS given"
                 " CROSS JOIN entries AS e INDEXED BY entries_by_id"
                 " ON e.incident = ? AND e.id = given.value",
                 (orjson.dumps([entry.id for entry in entries]).decode(), number),
             ),
-            key=lambda found: found[2],
+            key=lambda found: found[3],
         )
     }
-    before, rows = len(known), []
+    new, rows = {entry.id for entry in entries} - {id_ for id_, _ in known}, []
     for entry in entries:
-        if entry.id in known and not entry.lowers(known[entry.id]):
+        key = entry.id, (direct := int(entry.direct is not False))
+        if key in known and not entry.lowers(known[key]):
             continue
-        known[entry.id] = entry.reported_at
+        known[key] = entry.reported_at
         position += 1
-        if settings := entry.kind in SETTINGS_KINDS:
+        if settings := bears_on_settings(entry.body):
             settings_position = position
         stored = entry.id, entry.reported_at, canonical_json(entry.body), int(settings)
-        rows.append((number, position, *stored, entry.message, entry.line))
-    db.executemany("INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, ?, ?)", rows)
+        rows.append((number, position, *stored, entry.message, entry.line, direct))
+    db.executemany("INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", rows)
     db.execute(
         "UPDATE incidents SET position = ?, settings_position = ? WHERE number = ?",
         (position, settings_position, number),
     )
-    return len(known) - before
+    return len(new)

@@ -87,6 +87,10 @@ def _event(fact: Fact, ledger: Ledger) -> dict[str, Any]:
         "sources": fact.sources,
         "redundant": fact.redundant,
         "retracted_by": sorted(set(_standing_retractions(fact, ledger))),
+        "replaced_by": sorted({each.id for each in ledger.replacing(fact.entry)}),
+        "undone_loads": sorted(
+            {load.body.get("name", load.id) for c in fact.copies for load in ledger.undone_loads(c)}
+        ),
         "copies": [
             {
                 "id": copy.id,

@@ -1,8 +1,11 @@
-"""The set of an incident's events, and which of them are retracted."""
+"""The set of an incident's events, and which of them are retracted, replaced or undone."""
 
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
+from streams.events.claims import is_load
 from streams.events.entry import FACT_DIGITS, Entry, is_id
+from streams.tracking.claims import Claims
 from streams.tracking.undo import Series, merged_in, series_of, undone
 
 # A retraction aims at a fact, or at what one source said under one ref.
@@ -13,12 +16,25 @@ _Subject = tuple[str | None, str]
 _UNLISTED = frozenset({"location", "triage", "care", "identity", "retraction"})
 
 
+class Entered(NamedTuple):
+    new: list[Entry]
+    """New events, and those whose `reported_at` changed."""
+    outdated: list[Entry]
+    """The entries that these take the place of."""
+    touched: list[Entry]
+    """Events whose standing, or the history of it, may have changed."""
+
+
 class Ledger:
     def __init__(self) -> None:
+        self.claims = Claims()
         self._copies: dict[str, list[Entry]] = {}
         self._refs: dict[str, list[Entry]] = {}
-        self._retractions: dict[Target, list[str]] = {}
+        self._aimed: dict[Target, list[str]] = {}
+        """The ids of the retractions and replacements that are aimed at each target."""
         self._standing: dict[Target, set[str]] = {}
+        self._unclaimed: set[str] = set()
+        """The events that only undone loads said."""
         self._series: dict[_Subject, dict[str, Series]] = {}
         self._merged: dict[_Subject, _Subject] = {}
         self._unaimed: set[Series] = set()
@@ -41,6 +57,10 @@ class Ledger:
     def under_ref(self, source: str | None, ref: str) -> list[Entry]:
         return self._entries_at((source, ref))
 
+    def kinds(self) -> set[str]:
+        """Those for which `of_kind` has something."""
+        return set(self._ids_by_kind)
+
     def of_kind(self, kind: str) -> list[Entry]:
         """Retracted ones too. Only for kinds that are not filed under a patient."""
         return [entry for each in self._ids_by_kind.get(kind, ()) if (entry := self.get(each))]
@@ -48,77 +68,89 @@ class Ledger:
     def standing(self, kind: str) -> list[Entry]:
         return [entry for entry in self.of_kind(kind) if not self.retracted(entry)]
 
-    def add(self, entry: Entry) -> list[Entry]:
-        """Take in a new event. For a retraction, return the entries that it bears on."""
-        self._count += 1
-        if entry.kind not in _UNLISTED:
-            self._ids_by_kind.setdefault(entry.kind, []).append(entry.id)
-        if entry.fact in self._copies:
-            self._copies[entry.fact].append(entry)
-        else:
-            self._copies[entry.fact] = [entry]
-        if entry.kind == "retraction":
-            for target in _targets(entry):
-                self._retractions.setdefault(target, []).append(entry.id)
-            if "undo" in entry.body:
-                self._series_of(entry, entry.body["retracts"]).undos.append(entry)
-            touched = self._settle(entry)
-            undos = (each for each in (entry, *touched) if "undo" in each.body)
-            self._unaimed.update(self._series_of(undo, undo.body["retracts"]) for undo in undos)
-            return touched
-        for ref in entry.refs:
-            self._refs.setdefault(ref, []).append(entry)
-            if "#" in ref and series_of(ref) is not None:
-                if subjects := merged_in(ref):
-                    self._merge(*(self._subject(entry, each) for each in subjects))
-                series = self._series_of(entry, ref)
-                series.refs.add(ref)
-                if series.undos:
-                    self._unaimed.add(series)
-        return []
+    def claimed_by(self, load: str) -> list[Entry]:
+        return [entry for each in dict(self.claims.of_load(load)) if (entry := self.get(each))]
 
-    def aim_undos(self) -> list[Entry]:
-        """Call it after adding entries. Returns those that undos bear on, or did before."""
-        touched: list[Entry] = []
-        while self._unaimed:
-            series = self._unaimed.pop()
-            source, before = series.source, series.aims
-            for ref, undo in before:
-                self._retractions[source, ref].remove(undo.id)
-                self._mark((source, ref), undo.id, False)
-            reports = {ref: self._entries_at((source, ref)) for ref in series.refs}
-            series.aims = list(undone(reports, series.undos, self._stands))
-            for ref, undo in series.aims:
-                self._retractions.setdefault((source, ref), []).append(undo.id)
-                self._mark((source, ref), undo.id, self._stands(undo))
-            touched += (entry for ref, _ in (*before, *series.aims) for entry in reports[ref])
-        return touched
+    def deliveries(self) -> Iterator[Entry]:
+        """What another ledger needs in order to equal this one."""
+        for entry in self:
+            yield from self.claims.deliveries(entry)
 
-    def replace(self, stored: Entry, repeat: Entry) -> None:
-        """Swap an entry for a repeat of it that was reported earlier."""
-        for entries in self._copies[stored.fact], *(self._refs[ref] for ref in stored.refs):
-            entries[entries.index(stored)] = repeat
+    def enter(self, entries: Iterable[Entry]) -> Entered:
+        new: dict[str, Entry] = {}
+        hiding: set[str] = set()
+        unjudged: set[str] = set()
+        for entry in entries:
+            if (stored := self.get(entry.id)) is not None:
+                if self.claims.deliver(stored, entry):
+                    unjudged.add(entry.id)
+                continue
+            new[entry.id] = entry
+            self._add(entry)
+            if _hides(entry):
+                hiding.add(entry.id)
+            if "claims" in entry.body and entry.kind == "load":
+                unjudged.update(self.claims.add(entry))
+        if self.claims.indexed:
+            unjudged.update(new)
+        outdated: dict[str, Entry] = {}
+        touched = self._settle(hiding, unjudged, outdated)
+        before = [entry for entry in outdated.values() if entry.id not in new]
+        new |= {each: held for each in outdated if (held := self.get(each))}
+        return Entered(list(new.values()), before, list(filter(None, map(self.get, touched))))
 
     def is_only_copy(self, entry: Entry) -> bool:
         return len(self._copies[entry.fact]) == 1
 
     def retracted(self, entry: Entry) -> bool:
-        return entry.fact in self._standing or (entry.refs != () and self.withdrawn(entry))
+        """Whether it is hidden: retracted, replaced, or said by undone loads alone."""
+        if entry.fact in self._standing and (entry.kind != "retraction" or self._lifted(entry)):
+            return True
+        return entry.id in self._unclaimed or (entry.refs != () and self.withdrawn(entry))
 
     def withdrawn(self, entry: Entry) -> bool:
-        """Whether the entry's own source retracted it by its ref."""
+        """Whether it was taken back where it came from: by its source's ref, or with its load."""
         source = entry.body.get("source")
-        for ref in entry.refs:  # noqa: SIM110 (asked for every entry of every fold)
+        for ref in entry.refs:
             if (source, ref) in self._standing:
                 return True
-        return False
+        return entry.id in self._unclaimed
+
+    def aimed_at(self, entry: Entry) -> list[Entry]:
+        """Every retraction and replacement of `entry`, whether it stands or was undone."""
+        ids = self._aimed.get(entry.fact, [])
+        for ref in entry.refs:
+            ids = ids + self._aimed.get((entry.source, ref), [])
+        return [found for each in ids if (found := self.get(each))]
 
     def retractions_of(self, entry: Entry) -> list[Entry]:
         """Every retraction aimed at `entry`, whether it stands or was undone."""
-        ids = self._retractions.get(entry.fact, [])
-        for ref in entry.refs:
-            ids = ids + self._retractions.get((entry.source, ref), [])
-        return [found for each in ids if (found := self.get(each))]
+        return [each for each in self.aimed_at(entry) if each.kind == "retraction"]
+
+    def replacing(self, entry: Entry) -> list[Entry]:
+        """The standing events that put `entry` right."""
+        aimed = self.aimed_at(entry)
+        return [each for each in aimed if each.kind != "retraction" and not self.retracted(each)]
+
+    def undone_loads(self, entry: Entry) -> list[Entry]:
+        """If undone loads alone said `entry`, those."""
+        loads = self.claims.loads_of(entry.id) if entry.id in self._unclaimed else ()
+        return list(filter(None, map(self.get, sorted(loads))))
+
+    def behind(self, entries: Iterable[Entry]) -> set[Entry]:
+        """All that ever bore on whether `entries` stand, loads included if one was taken back."""
+        found: set[Entry] = set()
+        waiting = list(entries)
+        while waiting:
+            entry = waiting.pop()
+            loads = list(filter(None, map(self.get, self.claims.loads_of(entry.id))))
+            if not any(load.id in self._unclaimed or self.aimed_at(load) for load in loads):
+                loads = []
+            for each in (*self.aimed_at(entry), *loads):
+                if each not in found:
+                    found.add(each)
+                    waiting.append(each)
+        return found
 
     def retractions_behind(self, entries: Iterable[Entry]) -> set[Entry]:
         """The retractions aimed at `entries`, those aimed at these, and so on."""
@@ -130,6 +162,100 @@ class Ledger:
                     found.add(retraction)
                     waiting.append(retraction)
         return found
+
+    def _add(self, entry: Entry) -> None:
+        self._count += 1
+        if entry.kind not in _UNLISTED:
+            self._ids_by_kind.setdefault(entry.kind, []).append(entry.id)
+        if entry.fact in self._copies:
+            self._copies[entry.fact].append(entry)
+        else:
+            self._copies[entry.fact] = [entry]
+        if entry.kind == "retraction" or "replaces" in entry.body:
+            for target in _targets(entry):
+                self._aimed.setdefault(target, []).append(entry.id)
+            if "undo" in entry.body:
+                self._series_of(entry, entry.body["retracts"]).undos.append(entry)
+        for ref in entry.refs:
+            self._refs.setdefault(ref, []).append(entry)
+            if "#" in ref and series_of(ref) is not None:
+                if subjects := merged_in(ref):
+                    self._merge(*(self._subject(entry, each) for each in subjects))
+                self._series_of(entry, ref).refs.add(ref)
+                self._aim_again(entry, ref)
+
+    def _settle(self, hiding: set[str], unjudged: set[str], outdated: dict[str, Entry]) -> set[str]:
+        """Follow retractions, replacements and loads down to the events at their ends."""
+        touched: set[str] = set()
+        # No chain is longer than the ledger, unless a forged load claims its own undo.
+        for _ in range(2 * self._count + 2):
+            if not (hiding or unjudged or self._unaimed):
+                break
+            reached = self._judge(unjudged, outdated)
+            unjudged = set()
+            for entry in filter(None, map(self.get, hiding)):
+                stands = not self.retracted(entry)
+                for target in _targets(entry):
+                    self._mark(target, entry.id, stands)
+                    reached += self._entries_at(target)
+                if "undo" in entry.body:
+                    self._aim_again(entry, entry.body["retracts"])
+                elif is_load(entry):
+                    unjudged.update(self.claims.mark(entry.id, stands=stands))
+                    if self.aimed_at(entry):
+                        self.claims.index()
+            reached += self._aim_undos()
+            touched.update(entry.id for entry in reached)
+            hiding = {entry.id for entry in reached if _hides(entry)}
+        return touched
+
+    def _judge(self, ids: set[str], outdated: dict[str, Entry]) -> list[Entry]:
+        """Apply the claims. Return the events that are hidden by them, or were."""
+        reached = []
+        for stored in filter(None, map(self.get, ids)):
+            entry, stands = self.claims.judge(stored)
+            if entry.reported_at != stored.reported_at or entry.direct != stored.direct:
+                outdated.setdefault(stored.id, stored)
+                for entries in self._copies[stored.fact], *(self._refs[r] for r in stored.refs):
+                    entries[entries.index(stored)] = entry
+            if not stands or entry.id in self._unclaimed:
+                (self._unclaimed.discard if stands else self._unclaimed.add)(entry.id)
+                reached.append(entry)
+                for ref in entry.refs:
+                    if series_of(ref) is not None:
+                        self._aim_again(entry, ref)
+        return reached
+
+    def _lifted(self, retraction: Entry) -> bool:
+        """Only a retraction hides one, or an event could replace the retraction of its own ref."""
+        aimed = filter(None, map(self.get, self._standing[retraction.fact]))
+        return any(each.kind == "retraction" for each in aimed)
+
+    def _aim_again(self, entry: Entry, ref: str) -> None:
+        if (series := self._series_of(entry, ref)).undos:
+            self._unaimed.add(series)
+
+    def _aim_undos(self) -> list[Entry]:
+        """Return the entries that undos bear on, or did before."""
+        touched: list[Entry] = []
+        while self._unaimed:
+            series = self._unaimed.pop()
+            source, before = series.source, series.aims
+            for ref, undo in before:
+                self._aimed[source, ref].remove(undo.id)
+                self._mark((source, ref), undo.id, False)
+            reports = {ref: self._entries_at((source, ref)) for ref in series.refs}
+            loaded = {
+                ref: some
+                for ref, some in reports.items()
+                if any(entry.id not in self._unclaimed for entry in some)
+            }
+            series.aims = list(undone(loaded, series.undos, self._stands))
+            for ref, undo in series.aims:
+                self._aimed.setdefault((source, ref), []).append(undo.id)
+                self._mark((source, ref), undo.id, self._stands(undo))
+            touched += (entry for ref, _ in (*before, *series.aims) for entry in reports[ref])
+        return touched
 
     def _series_of(self, entry: Entry, ref: str) -> Series:
         kind, _, name = (series_of(ref) or "").partition(" ")
@@ -158,23 +284,7 @@ class Ledger:
             self._unaimed.add(into)
 
     def _stands(self, retraction: Entry) -> bool:
-        return retraction.fact not in self._standing
-
-    def _settle(self, retraction: Entry) -> list[Entry]:
-        """Follow a chain of retractions of retractions down to the events at its end."""
-        touched: list[Entry] = []
-        level = [retraction]
-        while level:
-            stands = self._stands(level[0])
-            targets: set[Target] = set()
-            for each in level:
-                for target in _targets(each):
-                    self._mark(target, each.id, stands)
-                    targets.add(target)
-            reached = [entry for target in targets for entry in self._entries_at(target)]
-            touched += reached
-            level = [entry for entry in reached if entry.kind == "retraction"]
-        return touched
+        return not self.retracted(retraction)
 
     def _mark(self, target: Target, retraction_id: str, stands: bool) -> None:
         if stands:
@@ -191,9 +301,16 @@ class Ledger:
         return [entry for entry in self._refs.get(ref, ()) if entry.source == source]
 
 
-def _targets(retraction: Entry) -> list[Target]:
-    if "undo" in retraction.body:
-        return []  # `aim_undos` finds them
-    named: str = retraction.body["retracts"]
-    by_ref = (retraction.source, named)
-    return [named[:FACT_DIGITS].lower(), by_ref] if is_id(named) else [by_ref]
+def _hides(entry: Entry) -> bool:
+    """Whether other events' standing depends on this one's."""
+    return entry.kind == "retraction" or "replaces" in entry.body or is_load(entry)
+
+
+def _targets(entry: Entry) -> list[Target]:
+    targets: list[Target] = [each[:FACT_DIGITS] for each in entry.body.get("replaces", ())]
+    if entry.kind == "retraction" and "undo" not in entry.body:  # `_aim_undos` finds an undo's
+        named: str = entry.body["retracts"]
+        targets.append((entry.source, named))
+        if is_id(named):
+            targets.append(named[:FACT_DIGITS].lower())
+    return targets

@@ -7,6 +7,7 @@ from itertools import groupby
 from operator import itemgetter
 
 from streams.events.entry import Entry
+from streams.tracking.ledger import Ledger
 from streams.tracking.patient import Patient
 from streams.tracking.row import Row
 from streams.tracking.settings import Settings
@@ -86,21 +87,27 @@ class AsKnown(Timeline):
         self._tracker = Tracker()
         self._settings: list[tuple[int, Settings]] = []
         self._reached: int | None = None
-        self.extend(entries)
+        self._take(as_reported(entries))
 
     def extend(self, entries: Iterable[Entry]) -> bool:
-        """Add reports. False, and nothing is added, if one became known before the last."""
-        ordered = sorted(entries, key=_known_at)
-        if ordered and self._reached is not None and ordered[0].known_at < self._reached:
+        """Add reports. False, and nothing is added, if one may have been known before the last."""
+        entries = list(entries)
+        if any(entry.direct is False or "claims" in entry.body for entry in entries):
+            return False  # a load can change since when an earlier event counts as known
+        timed = as_reported(entries)
+        if timed and self._reached is not None and timed[0][0] < self._reached:
             return False
-        for time, together in groupby(ordered, key=_known_at):
-            self._note(time, self._tracker.apply(together))
-            self._reached = time
+        self._take(timed)
         return True
 
     def settings_at(self, time: int) -> Settings:
         index = bisect_right(self._settings, time, key=itemgetter(0))
         return self._settings[index - 1][1] if index else Settings()
+
+    def _take(self, timed: list[tuple[int, Entry]]) -> None:
+        for time, together in groupby(timed, key=itemgetter(0)):
+            self._note(time, self._tracker.apply(entry for _, entry in together))
+            self._reached = time
 
     def _note(self, time: int, changes: Changes) -> None:
         for row in changes.changed:
@@ -113,8 +120,24 @@ class AsKnown(Timeline):
 
 def fold_known(entries: Iterable[Entry], time: int) -> Tracker:
     """The fold of what had been reported by `time`."""
-    return fold(entry for entry in entries if entry.known_at <= time)
+    return fold(entry for known, entry in as_reported(entries) if known <= time)
 
 
-def _known_at(entry: Entry) -> int:
-    return entry.known_at
+def as_reported(entries: Iterable[Entry]) -> list[tuple[int, Entry]]:
+    """Each with the moment from which it counts as known, in that order.
+
+    What only a replacement says counts from the replacement on, whatever its own stamp, so that
+    no moment shows two editions of one list.
+    """
+    if not isinstance(entries, Ledger):
+        return sorted(((entry.known_at, entry) for entry in entries), key=itemgetter(0))
+    loads = entries.of_kind("load")
+    editions = {load.id: load.known_at for load in loads if "replaces" in load.body}
+    index = entries.claims.index() if editions else {}
+    timed = []
+    for entry in entries.deliveries():
+        known = entry.known_at
+        if not entry.direct and entry.id in index:
+            known = max(known, min(editions.get(load, known) for load, _ in index[entry.id]))
+        timed.append((known, entry))
+    return sorted(timed, key=itemgetter(0))

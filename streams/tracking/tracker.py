@@ -54,16 +54,21 @@ class Tracker:
         """The listed patients, by name."""
         self.patients: dict[str, Patient] = {}
         """All patients by name, also those with only retracted events."""
-        self.unknown: list[Entry] = []
-        """Events of kinds that this release does not know."""
         self._dirty: set[Patient] = set()
         self._noted: set[Patient] = set()
         """Patients with more history and the same row."""
         self._retired: set[str] = set()
         self._start_over()
 
+    @property
+    def unknown(self) -> list[Entry]:
+        """Events of kinds that this release does not know."""
+        ledger = self.ledger
+        found = (entry for kind in ledger.kinds() - MODELS.keys() for entry in ledger.of_kind(kind))
+        return sorted(found, key=attrgetter("position", "id"))
+
     def apply(self, entries: Iterable[Entry]) -> Changes:
-        new, replaced, retracted = self._enter(entries)
+        new, replaced, retracted = self.ledger.enter(entries)
         before = self.settings
         if "incident" in [entry.kind for entry in (*new, *retracted)]:
             self.settings = fold_settings(self.settings_entries())
@@ -125,26 +130,6 @@ class Tracker:
         self._circles = Circles(self.settings.issuer_keys())
         self._lookalikes = Lookalikes()
         self._by_key: dict[str, Patient] = {}
-
-    def _enter(self, entries: Iterable[Entry]) -> tuple[list[Entry], list[Entry], list[Entry]]:
-        """Return what is to be filed, what it replaces, and what retractions bear on."""
-        new: dict[str, Entry] = {}
-        replaced: list[Entry] = []
-        retracted: list[Entry] = []
-        for entry in entries:
-            stored = self.ledger.get(entry.id)
-            if stored is None:
-                retracted += self.ledger.add(entry)
-                if entry.kind not in MODELS:
-                    self.unknown.append(entry)
-            elif entry.lowers(stored.reported_at):
-                self.ledger.replace(stored, entry)
-                if entry.id not in new:
-                    replaced.append(stored)
-            else:
-                continue
-            new[entry.id] = entry
-        return list(new.values()), replaced, retracted + self.ledger.aim_undos()
 
     def _extend(self, circle: Circle, entry: Entry) -> bool:
         """Fold an ordinary event in constant time. False if it needs a refold."""

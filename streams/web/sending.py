@@ -9,6 +9,9 @@ from streams.events.names import fold_case
 from streams.formats.reading import Item, Message, Notice, Problem, Reading
 from streams.web.tokens import Token
 
+# Operators may post any kind. A kind that is not named here is refused to senders.
+_OF_A_SENDER = frozenset({"location", "triage", "care", "identity", "retraction"})
+
 
 class Permit:
     """Sifts one input."""
@@ -63,6 +66,12 @@ def _beyond_a_sender(event: Event, token: Token) -> str | None:
     match event:
         case Incident():
             return "a sender cannot change the incident's settings"
+        case _ if event.kind not in _OF_A_SENDER:
+            return f"a sender cannot post events of the kind {event.kind}"
+        case _ if event.replaces:
+            return "a sender retracts by ref; `replaces` would hide other sources' copies too"
+        case Identity() if event.corrects:
+            return "a sender cannot overrule what others said of a person"
         case Identity() if event.reassign or event.apart:
             return "a sender cannot unlink or reassign"
         case Retraction() if is_id(event.retracts):

@@ -13,7 +13,7 @@ from streams.cli.export.destination import STANDARD_OUTPUT
 from streams.cli.terminal import Progress, counted, say
 from streams.events.entry import Entry
 from streams.events.models import MODELS
-from streams.events.times import to_millis
+from streams.events.times import millis_or_none
 from streams.formats.writing import Writing
 from streams.hub import Hub
 from streams.tracking import fold
@@ -37,11 +37,8 @@ class Job:
 
     def entries(self) -> list[Entry]:
         chunks = self.hub.journal.read(self.incident)
-        entries = selection.each_once(self.counting(chunks, "Reading the journal, part"))
-        if self.known_at:
-            limit = to_millis(self.known_at)
-            return [entry for entry in entries if entry.known_at <= limit]
-        return entries
+        parts = self.counting(chunks, "Reading the journal, part")
+        return selection.each_once(parts, millis_or_none(self.known_at))
 
     def writing(self, entries: list[Entry]) -> Writing:
         self.progress.show(f"Folding {counted(len(entries), 'event')}")

@@ -13,6 +13,8 @@ BACKFILL = "tagtrail-backfill"
 """Present on old data, whose append time says nothing of when it became known."""
 MESSAGE = "tagtrail-message"
 """The kept message that the event came from: its digest, a colon and the line."""
+LOADED = "tagtrail-loaded"
+"""Present on an event that a load brought, which stands only while some load claims it."""
 
 
 def to_record(incident: str, entry: Entry) -> Outgoing:
@@ -20,7 +22,9 @@ def to_record(incident: str, entry: Entry) -> Outgoing:
     headers = [(BACKFILL, b"")] if entry.reported_at is None else []
     if entry.message:
         headers.append((MESSAGE, f"{entry.message}:{entry.line}".encode()))
-    header, write = _writers()[entry.kind]
+    if entry.direct is False:
+        headers.append((LOADED, b""))
+    header, write = _writer(entry.kind, schemas.oldest_for(entry.body))
     return incident.encode(), header + write(fields), headers
 
 
@@ -36,9 +40,12 @@ def to_fields(frame: bytes) -> dict[str, Any]:
 
 def to_entry(event: Event, headers: Headers, appended_at: int) -> Entry:
     if not headers:
-        return Entry.of(event, appended_at)
+        entry = Entry.of(event, appended_at)
+        entry.direct = True
+        return entry
     named = dict(headers)
     entry = Entry.of(event, None if BACKFILL in named else appended_at)
+    entry.direct = LOADED not in named
     digest, _, line = (named.get(MESSAGE) or b"").partition(b":")
     if len(digest) == 64 and digest.isalnum() and line.isdigit() and len(line) < 10:
         entry.message, entry.line = digest.decode(), int(line)
@@ -46,8 +53,9 @@ def to_entry(event: Event, headers: Headers, appended_at: int) -> Entry:
 
 
 @cache
-def _writers() -> dict[str, tuple[bytes, codec.Write]]:
-    return {kind: (avro.header_of(s), codec.writer(s)) for kind, s in schemas.current().items()}
+def _writer(kind: str, version: int) -> tuple[bytes, codec.Write]:
+    schema = schemas.versions()[version][kind]
+    return avro.header_of(schema), codec.writer(schema)
 
 
 @cache

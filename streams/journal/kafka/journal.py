@@ -15,6 +15,7 @@ from typing import TypeVar
 from streams.config import Config
 from streams.errors import Unavailable
 from streams.events.blob import Blob
+from streams.events.claims import bears_on_settings
 from streams.events.entry import Entry
 from streams.journal.contract import Batch, Head, Reject, Stored
 from streams.journal.kafka import erasure, inputs, progress, records
@@ -23,7 +24,6 @@ from streams.journal.kafka.cluster import Cluster, Offsets, Outgoing, Partition
 from streams.journal.kafka.log import Log
 from streams.journal.kafka.pace import SharedWrites
 from streams.journal.kafka.shelf import Parcel, Shelf, addressed, reject_parcel
-from streams.tracking.settings import SETTINGS_KINDS
 
 if sys.platform == "win32":
     from asyncio import new_event_loop
@@ -72,6 +72,11 @@ class KafkaJournal:
             self.run(self.cluster.open)
         events: dict[Partition, list[Outgoing]] = {}
         awaited: set[Partition] = set()
+        for incident, entries in batch.loads.items():
+            where = self.cluster.home(self._names.inputs["load"], incident)
+            events.setdefault(where, []).extend(inputs.to_record(incident, e) for e in entries)
+            if any("replaces" in entry.body for entry in entries):
+                awaited.add(where)
         for incident, entries in batch.entries.items():
             homes = {k: self.cluster.home(t, incident) for k, t in self._names.inputs.items()}
             new = self._log.head(incident) is None
@@ -79,10 +84,10 @@ class KafkaJournal:
                 where = homes[entry.kind]
                 events.setdefault(where, []).append(inputs.to_record(incident, entry))
                 # An entry with no message was made here, by someone who will look at the result.
-                if new or entry.message is None or entry.kind in SETTINGS_KINDS:
+                if new or entry.message is None or bears_on_settings(entry.body):
                     awaited.add(where)
         self.run(partial(self._append, batch, events, awaited))
-        return Stored(sum(map(len, events.values())), None)
+        return Stored(sum(map(len, batch.entries.values())), None)
 
     def heads(self, *, recent: bool = False) -> dict[str, Head]:
         async def heads() -> dict[str, Head]:
@@ -122,7 +127,7 @@ class KafkaJournal:
                 for record in found
                 if record.position > after
                 for entry in record.entries()
-                if entry.position > after and (not settings_only or entry.kind in SETTINGS_KINDS)
+                if entry.position > after and (not settings_only or bears_on_settings(entry.body))
             ]:
                 yield entries
 

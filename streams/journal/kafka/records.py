@@ -10,11 +10,12 @@ from typing import Any, Self
 import orjson
 
 from streams.errors import TagtrailError
+from streams.events.claims import bears_on_settings
 from streams.events.entry import Entry
 from streams.journal.kafka.cluster import RECORD_BYTES, Outgoing
-from streams.tracking.settings import SETTINGS_KINDS
 
-FORMAT_VERSION = 1
+# From 2 on, an entry says whether it was delivered outside any load.
+FORMAT_VERSION = 2
 # A position is the record's offset times this, plus the entry's place in it, from 1.
 STRIDE = 4096
 
@@ -50,9 +51,9 @@ class JournalRecord:
             incident = orjson.loads(key)[0]
         except (struct.error, ValueError, LookupError, TypeError):
             version = None
-        if version != FORMAT_VERSION:
+        if version not in range(1, FORMAT_VERSION + 1):
             raise TagtrailError(
-                f"the journal's record at offset {offset} is not in format {FORMAT_VERSION}; "
+                f"the journal's record at offset {offset} is not in format 1 to {FORMAT_VERSION}; "
                 "a later release wrote it, or another program did"
             )
         return cls(incident, offset, type_, count, settings_place, received_at, value)
@@ -65,8 +66,8 @@ class JournalRecord:
     def entries(self) -> list[Entry]:
         rows = orjson.loads(memoryview(self.value)[_PREFIX.size :])
         return [
-            Entry.stored(id_, body, reported_at, position, message, line)
-            for position, (id_, body, reported_at, message, line) in enumerate(
+            Entry.stored(id_, body, reported_at, position, *rest)
+            for position, (id_, body, reported_at, *rest) in enumerate(
                 rows, self.offset * STRIDE + 1
             )
         ]
@@ -77,9 +78,11 @@ def parsed(fetched: Sequence[Any]) -> list[JournalRecord]:
 
 
 def pack(incident: str, entries: Sequence[Entry], received_at: int) -> Iterator[Outgoing]:
-    rows = [(e.id, e.body, e.reported_at, e.message, e.line) for e in entries]
+    rows = [
+        (e.id, e.body, e.reported_at, e.message, e.line, e.direct is not False) for e in entries
+    ]
     for some, text in in_chunks(rows, 2000):
-        places = (n for n in range(len(some), 0, -1) if some[n - 1][1]["kind"] in SETTINGS_KINDS)
+        places = (n for n in range(len(some), 0, -1) if bears_on_settings(some[n - 1][1]))
         prefix = _PREFIX.pack(FORMAT_VERSION, Type.ENTRIES, len(some), next(places, 0), received_at)
         yield _key(incident), prefix + text, ()
 

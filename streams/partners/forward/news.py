@@ -20,6 +20,8 @@ from streams.tracking import Patient, Tracker
 from streams.tracking.facts import Fact, order_key
 from streams.tracking.linking import named_in
 
+_CORRECTING = frozenset({"apart", "reassign", "corrects"})
+
 
 class News:
     """Of the entries after position `since`. Valid while the tracker holds still."""
@@ -51,8 +53,11 @@ class News:
 
     def _corrected(self, facts: list[Fact]) -> bool:
         retractions = [c for f in facts if f.entry.kind == "retraction" for c in f.copies]
-        parted = (f for f in facts if "apart" in f.body or "reassign" in f.body)
+        parted = (f for f in facts if not _CORRECTING.isdisjoint(f.body))
         if any(map(self._is_fresh, retractions)) or any(map(self._is_news, parted)):
+            return True
+        behind = self._tracker.ledger.behind(copy for fact in facts for copy in fact.copies)
+        if any(map(self._is_fresh, behind)):  # a mended event, or an undone load
             return True
         if all(retraction.position <= self._since for retraction in retractions):
             return False
@@ -110,6 +115,9 @@ def _declared_in(settings: Body) -> Iterator[tuple[str, str]]:
     """The names to which an incident event gives a meaning."""
     for place in settings.get("places", ()):
         yield from (("place", place_key(n)) for n in (place["name"], *place.get("aliases", ())))
+    for change in settings.get("place_changes", ()):
+        named = (change.get(name) for name in ("place", "rename", "merge_into"))
+        yield from (("place", place_key(n)) for n in (*named, *change.get("drop_aliases", ())) if n)
     yield from (("issuer", fold_case(issuer)) for issuer in settings.get("tag_issuers", ()))
 
 
