@@ -4,7 +4,15 @@ from collections.abc import Iterator, Set
 from dataclasses import dataclass, field
 
 from streams.events.entry import Entry
-from streams.events.names import fold_case, spell_identifier
+from streams.events.names import fold_case, names_nobody, spell_identifier
+from streams.tracking.filing import (
+    Facilities,
+    at_facility,
+    entry_key,
+    has_no_number,
+    names_no_facility,
+    provisional_for,
+)
 from streams.tracking.linking import named_in
 from streams.tracking.patient import Patient
 from streams.tracking.trail import Trail, TrailKey, is_fix, trail_key
@@ -26,6 +34,8 @@ class Circle:
     reassigned: bool = False
     estimated: bool = False
     """Whether any of `entries` has an estimated time."""
+    facilities: Facilities | None = None
+    """As of the last refold, if any of `keys` is a record number that names no facility."""
 
     def add(self, entry: Entry) -> None:
         if is_fix(entry):
@@ -51,6 +61,10 @@ class Circles:
         self.tag_issuers = tag_issuers
         self._by_key: dict[str, Circle] = {}
         self._spellings: dict[str, tuple[str, str]] = {}
+        self._unclear: set[str] = set()
+        """Those of the spellings that are placeholders, or name no facility."""
+        self._provisional: dict[str, set[str]] = {}
+        """The numbers that were given for each placeholder."""
 
     def __iter__(self) -> Iterator[Circle]:
         return iter(dict.fromkeys(self._by_key.values()))
@@ -58,11 +72,19 @@ class Circles:
     def around(self, entry: Entry) -> Circle:
         """The circle of an event about a patient, made or merged as the event requires."""
         body = entry.body
-        if "also" not in body and "reassign" not in body:
-            return self._of(body["patient"])
-        named = named_in(body, self.tag_issuers)
+        circle = self._of(body["patient"])
+        if "also" not in body and "reassign" not in body and body["patient"] not in self._unclear:
+            return circle
+        if has_no_number(entry, self.tag_issuers):
+            named = self._around_nobody(entry, circle)
+        else:
+            named = named_in(body, self.tag_issuers)
         if "reassign" in body:
-            named += body["patient"], body["reassign"]["to"]
+            given = self._provisional.get(self.spelling(body["patient"])[1], ())
+            named += body["patient"], body["reassign"]["to"], *given
+        if entry.source:
+            shared = filter(names_no_facility, (self.spelling(each)[0] for each in named))
+            named += [at_facility(each, entry.source) for each in shared]
         parts = set(map(self._of, named))
         whole = max(parts, key=lambda part: len(part.keys) + len(part.entries))
         for part in parts - {whole}:
@@ -74,7 +96,25 @@ class Circles:
         if (known := self._spellings.get(identifier)) is None:
             spelt = spell_identifier(identifier, self.tag_issuers)
             known = self._spellings[identifier] = spelt, fold_case(spelt)
+            if names_nobody(identifier, self.tag_issuers) or names_no_facility(spelt):
+                self._unclear.add(identifier)
         return known
+
+    def filed(self, entry: Entry, circle: Circle) -> tuple[str, str] | None:
+        """As `spelling`, of where an event that links nothing goes. None if only a refold tells."""
+        identifier, facilities = entry.body["patient"], circle.facilities
+        spelt, key = self.spelling(identifier)
+        if facilities is None or names_nobody(identifier, self.tag_issuers):
+            return None if identifier in self._unclear else (spelt, key)
+        if (key, fold_case(entry.source or "")) not in facilities.reporting:
+            return None
+        return self.spelling(facilities.filed(spelt, entry.source))
+
+    def _around_nobody(self, entry: Entry, of_placeholder: Circle) -> list[str]:
+        number, placeholder = provisional_for(entry), entry.body["patient"]
+        self._provisional.setdefault(self.spelling(placeholder)[1], set()).add(number)
+        moved = placeholder if of_placeholder.reassigned else None
+        return list(filter(None, (number, entry_key(entry), moved)))
 
     def _of(self, identifier: str) -> Circle:
         key = self.spelling(identifier)[1]

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 from streams import limits
 from streams.events.entry import Body, Entry
 from streams.events.names import fold_case, names_nobody, spell_identifier
+from streams.events.provisional import is_provisional
 from streams.tracking.facts import LINKING, in_order, without_idle_repeats
+from streams.tracking.filing import Facilities, has_no_number, provisional_for, said_together
 from streams.tracking.ledger import Ledger
-from streams.tracking.trail import Trail
+from streams.tracking.trail import Trail, is_fix
 
 
 @dataclass(slots=True, eq=False)
@@ -38,13 +40,15 @@ def named_in(body: Body, tag_issuers: Set[str]) -> list[str]:
 
 
 def sort_into_dossiers(
-    entries: list[Entry], trails: Iterable[Trail], ledger: Ledger, tag_issuers: Set[str]
+    entries: list[Entry],
+    trails: Iterable[Trail],
+    ledger: Ledger,
+    tag_issuers: Set[str],
+    facilities: Facilities | None = None,
 ) -> list[Dossier]:
     """Share out the events of identifiers that were ever named together."""
-    linking = (e for e in entries if e.kind == "identity" and not LINKING.isdisjoint(e.body))
-    said = without_idle_repeats(in_order(linking), ledger)
-    standing = [entry for entry in said if not ledger.retracted(entry)]
-    tags = _Tags(standing, tag_issuers)
+    standing = _standing_links(entries, ledger)
+    tags = _Tags(standing, tag_issuers, facilities)
     apart = _apart(standing, tags)
     links = []
     for entry in standing:
@@ -52,6 +56,19 @@ def sort_into_dossiers(
         keys = set(map(fold_case, named))
         if not any(apart.get(key, _NOBODY) & keys for key in keys):
             links.append(named)
+    placeholders = {
+        each for each in {entry.body["patient"] for entry in entries} if tags.names_nobody(each)
+    }
+    if placeholders:
+        unnumbered = (
+            e for e in entries if has_no_number(e, tag_issuers) and not ledger.retracted(e)
+        )
+        for together in said_together(unnumbered):
+            numbers = [tags.landed(entry.body["patient"], entry) for entry in together]
+            if all(map(is_provisional, numbers)) and apart.keys().isdisjoint(
+                map(fold_case, numbers)
+            ):
+                links.append(numbers)
     people = _People(links)
     # So many are a crowd that shares some placeholder, and joining them would lose all but one.
     if crowd := people.keys_in_sets_over(limits.IDENTIFIERS_PER_PATIENT):
@@ -59,11 +76,11 @@ def sort_into_dossiers(
     usual: dict[tuple[str, str | None, bool], Dossier] = {}
     for entry in entries:
         body, stands = entry.body, not ledger.retracted(entry)
-        if "also" in body or "reassign" in body:
+        if "also" in body or "reassign" in body or body["patient"] in placeholders:
             for dossier in {people.dossier(identifier, stands) for identifier in tags.homes(entry)}:
                 dossier.entries.append(entry)
             continue
-        alike = body["patient"], body.get("source") if tags.moves else None, stands
+        alike = body["patient"], body.get("source") if tags.moves or facilities else None, stands
         if alike not in usual:
             usual[alike] = people.dossier(tags.landed(body["patient"], entry), stands)
         usual[alike].entries.append(entry)
@@ -79,18 +96,43 @@ def sort_into_dossiers(
     return dossiers
 
 
+def filed_under(
+    entry: Entry,
+    entries: list[Entry],
+    ledger: Ledger,
+    tag_issuers: Set[str],
+    facilities: Facilities | None,
+) -> str:
+    """`entries` are those that `sort_into_dossiers` would be given with it."""
+    return next(_Tags(_standing_links(entries, ledger), tag_issuers, facilities).homes(entry))
+
+
+def _standing_links(entries: list[Entry], ledger: Ledger) -> list[Entry]:
+    linking = (e for e in entries if e.kind == "identity" and not LINKING.isdisjoint(e.body))
+    said = without_idle_repeats(in_order(linking), ledger)
+    return [entry for entry in said if not ledger.retracted(entry)]
+
+
 _NOBODY: frozenset[str] = frozenset()
 
 
 class _Tags:
     """Reads identifiers in the light of the shared tag series and of reassignments."""
 
-    def __init__(self, standing: list[Entry], tag_issuers: Set[str]) -> None:
-        self.issuers = tag_issuers
+    def __init__(
+        self, standing: list[Entry], tag_issuers: Set[str], facilities: Facilities | None
+    ) -> None:
+        self.issuers, self._facilities = tag_issuers, facilities
+        self._given_tags: dict[tuple[str, str | None], list[tuple[int, int, str]]] = {}
         self.moves: dict[tuple[str, str | None], tuple[int, str]] = {}
         for turn, entry in enumerate(each for each in standing if "reassign" in each.body):
             move, shared = entry.body["reassign"], self.spelt(entry.body["patient"])
-            self.moves[fold_case(shared), move["source"]] = turn, self.spelt(move["to"])
+            whose = fold_case(shared), move["source"]
+            self.moves[whose] = turn, self.spelt(move["to"])
+            self._given_tags.setdefault(whose, []).append((entry.time, *self.moves[whose]))
+
+    def names_nobody(self, identifier: str) -> bool:
+        return names_nobody(identifier, self.issuers)
 
     def spelt(self, identifier: str) -> str:
         return spell_identifier(identifier, self.issuers)
@@ -98,10 +140,19 @@ class _Tags:
     def landed(self, identifier: str, entry: Entry) -> str:
         """What `identifier` means when `entry` uses it."""
         identifier = self.spelt(identifier)
-        if not self.moves or "reassign" in entry.body:
+        if "reassign" in entry.body:
             return identifier
-        # Only a later reassignment moves events on, so moving them back ends where they began.
         turn = -1
+        if self.names_nobody(identifier):
+            # Whoever comes under a placeholder after it was moved to a tag is someone new.
+            moves = self._given_tags.get((fold_case(identifier), entry.source), ())
+            later = [each for each in moves if is_fix(entry) or entry.known_at <= each[0]]
+            if not later:
+                return provisional_for(entry)
+            _, turn, identifier = later[0]
+        if self._facilities and (fold_case(identifier), entry.source) not in self.moves:
+            identifier = self._facilities.filed(identifier, entry.source)
+        # Only a later reassignment moves events on, so moving them back ends where they began.
         while (move := self.moves.get((fold_case(identifier), entry.source))) and move[0] > turn:
             turn, identifier = move
         return identifier

@@ -12,8 +12,9 @@ from streams.events.names import fold_case, identifier_key
 from streams.tracking.circles import Circle, Circles
 from streams.tracking.course import only_history
 from streams.tracking.facts import LINKING
+from streams.tracking.filing import Facilities, names_no_facility
 from streams.tracking.ledger import Ledger
-from streams.tracking.linking import sort_into_dossiers
+from streams.tracking.linking import filed_under, sort_into_dossiers
 from streams.tracking.lookalikes import Lookalikes
 from streams.tracking.patient import Patient
 from streams.tracking.places import PlaceBook
@@ -100,6 +101,13 @@ class Tracker:
         key = self._key(given)
         return self._by_key[key].dossier.identifiers[key]
 
+    def filed_under(self, entry: Entry) -> str:
+        """The identifier by which another source would name the patient of this stored event."""
+        circle = self._circles.around(entry)
+        return filed_under(
+            entry, circle.entries, self.ledger, self._circles.tag_issuers, circle.facilities
+        )
+
     def settings_entries(self) -> list[Entry]:
         """The `incident` events that stand."""
         return self.ledger.standing("incident")
@@ -115,7 +123,10 @@ class Tracker:
         key = identifier_key(identifier, self._circles.tag_issuers)
         if key in self._by_key:
             return key
-        matches = sorted(known for known in self._by_key if known.split("|", 1)[-1] == key)
+        if names_no_facility(key):  # each facility that uses it has its name before it
+            matches = sorted(known for known in self._by_key if known.endswith(f" {key}"))
+        else:
+            matches = sorted(known for known in self._by_key if known.split("|", 1)[-1] == key)
         if not matches:
             raise NotFound(f"no patient has the identifier {identifier!r}")
         if len({self._by_key[match] for match in matches}) > 1:
@@ -133,7 +144,9 @@ class Tracker:
 
     def _extend(self, circle: Circle, entry: Entry) -> bool:
         """Fold an ordinary event in constant time. False if it needs a refold."""
-        spelt, key = self._circles.spelling(entry.body["patient"])
+        if (filed := self._circles.filed(entry, circle)) is None:
+            return False
+        spelt, key = filed
         patient = self._by_key.get(key)
         if (
             patient is None
@@ -173,8 +186,12 @@ class Tracker:
             for patient in circle.patients:
                 self._retire(patient)
         for circle in circles:
+            issuers, ledger = self._circles.tag_issuers, self.ledger
+            if any(map(names_no_facility, circle.keys)):
+                standing = [entry for entry in circle.entries if not ledger.retracted(entry)]
+                circle.facilities = Facilities.among(standing, issuers)
             dossiers = sort_into_dossiers(
-                circle.entries, circle.trails.values(), self.ledger, self._circles.tag_issuers
+                circle.entries, circle.trails.values(), ledger, issuers, circle.facilities
             )
             circle.patients = [Patient(dossier, self.ledger, self.places) for dossier in dossiers]
             for patient in circle.patients:

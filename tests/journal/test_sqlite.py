@@ -28,6 +28,10 @@ def stored(hub):
     return [each for chunk in hub.journal.read("a7") for each in chunk]
 
 
+def triages(entries):
+    return [each for each in entries if each.kind != "load"]
+
+
 def assert_intact(folder):
     with closing(sqlite3.connect(folder / FILE_NAME)) as db:
         assert db.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
@@ -60,7 +64,9 @@ def test_processes_that_start_at_once_store_each_event_once(embedded, hub, tmp_p
     processes = [subprocess.Popen([*command, f], env=env, stdout=subprocess.PIPE) for f in files]
     receipts = [json.loads(process.communicate()[0])[0] for process in processes]
     assert sum(each["accepted"] for each in receipts) == 600
-    assert [each.position for each in stored(hub)] == list(range(1, 601))
+    everything = stored(hub)
+    assert [each.position for each in everything] == list(range(1, len(everything) + 1))
+    assert len(triages(everything)) == 600
 
 
 def test_killing_ingest_at_random_moments_loses_nothing_acknowledged(embedded, hub, tmp_path):
@@ -77,11 +83,11 @@ def test_killing_ingest_at_random_moments_loses_nothing_acknowledged(embedded, h
         assert_intact(tmp_path / "data")
         after = stored(hub)
         assert visible <= {each.id for each in after}
-        assert acknowledged <= {each.body["patient"] for each in after}
+        assert acknowledged <= {each.body["patient"] for each in triages(after)}
         assert [each.position for each in after] == list(range(1, len(after) + 1))
-        assert len(after) % 20 == 0, "a file was stored in part"
+        assert len(triages(after)) % 20 == 0, "a file was stored in part"
     embedded.run("ingest", *files)
-    assert sum(each.body["patient"].startswith("3-") for each in stored(hub)) == 400 * 40
+    assert sum(each.body["patient"].startswith("3-") for each in triages(stored(hub))) == 400 * 40
 
 
 def test_a_file_that_may_not_grow_gives_a_clear_error_and_an_intact_journal(embedded, tmp_path):
@@ -132,7 +138,7 @@ def test_an_event_of_an_unknown_kind_is_kept_and_reported_with_its_position(embe
     before = embedded.patients()
     later = Entry("f" * 32, {"kind": "meal", "at": 1777716000000, "patient": "B", "soup": True})
     hub.journal.append(Batch({"a7": [later]}))
-    assert "position 2: an event of the unknown kind 'meal'" in embedded.run("patients").stderr
+    assert "position 4: an event of the unknown kind 'meal'" in embedded.run("patients").stderr
     assert embedded.patients() == before
     assert stored(hub)[1].body == later.body
 
