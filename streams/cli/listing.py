@@ -1,13 +1,17 @@
 """The commands that list: incidents and patients."""
 
+from typing import get_args
+
 import click
 
 from streams.cli import options
 from streams.cli.output import show
 from streams.cli.terminal import say
+from streams.events.fields import Category
 from streams.hub import Hub, LiveIncident
+from streams.tracking.path import Status
 from streams.tracking.row import COLUMNS
-from streams.tracking.search import search
+from streams.tracking.search import NOT_TRIAGED, search, select
 
 _BRIEF = (
     *("patient", "triage", "status", "place", "area", "destination", "vehicle", "since"),
@@ -45,7 +49,26 @@ def incidents(hub: Hub, style: str) -> None:
 @options.incident_option
 @options.at_option
 @options.known_at_option
-@click.option("--search", "text", help="Words in an identifier, name, marks, place or vehicle.")
+@click.option(
+    "--search",
+    "text",
+    help="Words in an identifier, any name, birth date, marks, place or vehicle.",
+)
+@click.option("--place", "places", multiple=True, help="Only those who are there. Repeatable.")
+@click.option(
+    "--status",
+    "statuses",
+    multiple=True,
+    type=click.Choice(get_args(Status), case_sensitive=False),
+    help="Only those with this status. Repeatable.",
+)
+@click.option(
+    "--triage",
+    "categories",
+    multiple=True,
+    type=click.Choice([*get_args(Category), NOT_TRIAGED], case_sensitive=False),
+    help="Only those of this category. Repeatable.",
+)
 @options.tz_option
 @options.format_option
 @options.with_hub
@@ -55,6 +78,9 @@ def patients(
     at: str | None,
     known_at: str | None,
     text: str | None,
+    places: tuple[str, ...],
+    statuses: tuple[str, ...],
+    categories: tuple[str, ...],
     tz: str | None,
     style: str,
 ) -> None:
@@ -65,13 +91,18 @@ def patients(
         options.moment(hub, "--known-at", known_at, live.name, tz),
     )
     report_unknown(live)
+    settings = hub.settings(live.name)
+    for place in places:
+        if not (settings.place(place) or select(rows, settings, places=[place])):
+            say(f"Warning: nobody is at {place!r}, and no place of that name is declared")
+    rows = select(rows, settings, places=places, statuses=statuses, categories=categories)
     records = [row.as_dict() for row in (search(rows, text) if text else rows)]
     if style == "table":
         records = [
             record | {"also": record["identifiers"][1:], "deceased": record["deceased"] or None}
             for record in records
         ]
-    zone = tz or hub.settings(live.name).timezone
+    zone = tz or settings.timezone
     show(records, style, COLUMNS, brief=_BRIEF, zone=zone, empty="No patients.")
 
 

@@ -1,50 +1,41 @@
 """Who a relative may be asking for. It offers candidates with reasons, and identifies nobody."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
-from functools import lru_cache
 from typing import Literal
 
-from rapidfuzz.distance import OSA
-
 from streams.events.fields import Sex
-from streams.events.names import is_placeholder, split_identifier
-from streams.tracking.lookalikes import plain
+from streams.events.names import is_placeholder
+from streams.tracking.name_keys import alike, name_key, whole_name_keys, words_of
 from streams.tracking.row import Row
+from streams.tracking.stand_ins import is_stand_in_name
+from streams.tracking.tag_keys import same_tag
 from streams.tracking.tracker import name_order
 
 Reason = Literal[
-    "tag", "family_code", "name", "similar_name", "part_of_name", "marks", "age", "sex"
+    "tag",
+    "family_code",
+    "name",
+    "similar_name",
+    "other_name",
+    "part_of_name",
+    "marks",
+    "age",
+    "sex",
 ]
 
 _WEIGHTS: dict[Reason, int] = {
     "tag": 1000,
     "name": 200,
     "similar_name": 150,
+    "other_name": 120,
     "family_code": 100,
     "part_of_name": 40,
     "marks": 20,
     "age": 6,
     "sex": 3,
 }
-# Letters that Unicode does not take apart into a base and an accent.
-_STROKES = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı": "i", "æ": "ae", "œ": "oe"})
-# Spellings that sound alike over a telephone: Meyer and Maier, Müller and Mueller.
-_SOUNDS = [
-    (re.compile(spelling), sound)
-    for spelling, sound in (
-        ("y", "i"),
-        ("ai", "ei"),
-        ("(?<=[aou])e", ""),
-        ("ph", "f"),
-        ("th|dt", "t"),
-        ("ck|c(?=[aoulr])", "k"),
-        ("w", "v"),
-        (r"(.)\1+", r"\1"),
-    )
-]
 _FILLERS = frozenset("and the with his her has und der die das den dem ein eine mit hat".split())
 
 
@@ -69,14 +60,16 @@ class Candidate:
 def candidates(rows: Iterable[Row], enquiry: Enquiry, today: date) -> list[Candidate]:
     """The likeliest first. `today` turns birth dates into ages."""
     rows = list(rows)
-    code = _bare(enquiry.code)
-    tagged = {row.patient: row for row in rows if code and code in _codes(row)}
+    code = enquiry.code
+    tagged = {
+        row.patient: row for row in rows if any(_same_code(code, each) for each in row.identifiers)
+    }
     # Whoever holds one member's tag is also shown the rest of that family.
-    families = {code, *(_bare(row.family_code or "") for row in tagged.values())} - {""}
+    families = {code, *(row.family_code for row in tagged.values() if row.family_code)}
     found = []
     for row in rows:
         reasons: list[Reason] = ["tag"] if row.patient in tagged else []
-        if _bare(row.family_code or "") in families:
+        if any(_same_code(family, row.family_code) for family in families):
             reasons.append("family_code")
         if likeness := _name_likeness(enquiry.name, row):
             reasons.append(likeness)
@@ -91,12 +84,12 @@ def candidates(rows: Iterable[Row], enquiry: Enquiry, today: date) -> list[Candi
 def is_undescribed(row: Row) -> bool:
     """True for a patient whom only their tag can find."""
     described = row.marks or row.birth_date or row.age is not None or _is_known(row.sex)
-    return not (described or _names(row))
+    return not (described or _has_name(row))
 
 
 def _open_to_description(enquiry: Enquiry, row: Row, marks: int) -> bool:
     # A name can come from someone else's handbag, so marks count against a different name.
-    return not enquiry.name.strip() or not _names(row) or marks > 0
+    return not enquiry.name.strip() or not _has_name(row) or marks > 0
 
 
 def _compare_description(enquiry: Enquiry, row: Row, today: date) -> tuple[list[Reason], int, bool]:
@@ -114,22 +107,40 @@ def _compare_description(enquiry: Enquiry, row: Row, today: date) -> tuple[list[
 
 
 def _name_likeness(asked: str, row: Row) -> Reason | None:
-    wanted, names = _words(asked), _names(row)
-    if not wanted or not names:
+    """The best of the name that is shown and those that they had before."""
+    wanted = words_of(asked)
+    if not wanted or is_placeholder(asked):
         return None
+    found = [_likeness(wanted, row.family_name or "", row.given_name or "")]
+    for name in row.other_names:
+        family, _, given = name.partition(", ")
+        likeness = _likeness(wanted, family, given)
+        if likeness in ("name", "similar_name"):
+            found.append("other_name")
+        elif not is_stand_in_name(family, given):  # or every John would find every John Doe
+            found.append(likeness)
+    return max(filter(None, found), key=_WEIGHTS.__getitem__, default=None)
+
+
+def _likeness(wanted: tuple[str, ...], family: str, given: str) -> Reason | None:
+    names = words_of(f"{given} {family}")
     if set(wanted) <= set(names):
         return "name"
     # Joined as well, for Vandenberg and van den Berg.
-    names = (*names, "".join(_words(row.family_name or "")))
-    alike = [word for word in wanted if any(_alike(word, name) for name in names)]
-    if len(alike) == len(wanted) or _alike("".join(wanted), names[-1]):
+    joined = "".join(words_of(family))
+    names = (*names, joined, "".join(words_of(given)))
+    found = [word for word in wanted if any(_alike(word, name) for name in names if name)]
+    whole = name_key("".join(wanted))
+    if len(found) == len(wanted) or _alike("".join(wanted), joined):
         return "similar_name"
-    return "part_of_name" if any(len(word) > 3 or word == names[-1] for word in alike) else None
+    if whole in whole_name_keys(family, given)[0]:
+        return "similar_name"
+    return "part_of_name" if any(len(word) > 3 or word == joined for word in found) else None
 
 
 def _shared_words(asked: str, marks: str) -> int:
-    wanted = {word for word in _words(asked) if len(word) > 2} - _FILLERS
-    written = _words(marks)
+    wanted = {word for word in words_of(asked) if len(word) > 2} - _FILLERS
+    written = words_of(marks)
     # Within a word too: German writes Blinddarmnarbe.
     return sum(
         any(_alike(word, other) or (len(word) > 3 and word in other) for other in written)
@@ -138,40 +149,15 @@ def _shared_words(asked: str, marks: str) -> int:
 
 
 def _alike(asked: str, written: str) -> bool:
-    if written.startswith(asked) and (len(asked) > 2 or asked == written):
-        return True
-    return _close(asked, written) or _close(_sound(asked), _sound(written))
+    return (len(asked) > 2 and written.startswith(asked)) or alike(asked, written)
 
 
-def _close(asked: str, written: str) -> bool:
-    longest = max(len(asked), len(written))
-    slips = 0 if longest < 4 else 1 if longest < 8 else 2
-    return OSA.distance(asked, written, score_cutoff=slips) <= slips
+def _has_name(row: Row) -> bool:
+    return bool(row.family_name or row.given_name)
 
 
-@lru_cache(maxsize=65536)
-def _sound(word: str) -> str:
-    for spelling, sound in _SOUNDS:
-        word = spelling.sub(sound, word)
-    return word
-
-
-def _words(text: str) -> tuple[str, ...]:
-    return tuple(re.findall(r"[^\W_]+", re.sub("['’]", "", plain(text).translate(_STROKES))))
-
-
-def _names(row: Row) -> tuple[str, ...]:
-    given = (name for name in (row.given_name, row.family_name) if name)
-    return _words(" ".join(name for name in given if not is_placeholder(name)))
-
-
-def _bare(code: str) -> str:
-    return "".join(_words(code))
-
-
-def _codes(row: Row) -> set[str]:
-    values = (split_identifier(identifier)[1] for identifier in row.identifiers)
-    return set(map(_bare, (*row.identifiers, *values)))
+def _same_code(one: str, other: str | None) -> bool:
+    return bool(one and other and same_tag(one, other) and not is_placeholder(other))
 
 
 def _is_known(sex: Sex | None) -> bool:

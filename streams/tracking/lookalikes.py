@@ -1,38 +1,37 @@
 """Patients who may be one person. They are flagged, never merged."""
 
-import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from streams.events.names import fold_case, is_placeholder
+from streams.events.names import names_nobody
+from streams.events.provisional import is_provisional
+from streams.tracking.name_keys import whole_name_keys
 from streams.tracking.patient import Patient
+from streams.tracking.person import Person
+from streams.tracking.tag_keys import tag_keys
 
-Trait = str | tuple[str, str, str]
+# A key, a birth date (none for a tag), and whether the key is loose. Loose keys match no others
+# of their like.
+Trait = tuple[str, str | None, bool]
 
 # So many patients with one trait are flagged whatever was declared apart, which spares
 # checking each of them whenever one more comes.
 _CROWD = 32
-
-
-def plain(text: str) -> str:
-    """Text without case, accents or surplus spaces."""
-    if not text.isascii():
-        letters = unicodedata.normalize("NFKD", text.casefold())
-        text = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return " ".join(fold_case(text).split())
+# Only so many of a patient's latest names and birth dates count, so that an event's cost is bound.
+_LATEST = 4
 
 
 class Lookalikes:
     def __init__(self) -> None:
-        self._sharing: dict[object, list[Patient]] = {}
+        self._sharing: dict[Trait, list[Patient]] = {}
 
     def add(self, patient: Patient) -> list[Patient]:
         """Return the patients whose flag this may change."""
         affected: list[Patient] = []
-        patient.traits = _traits(patient)
+        patient.traits = (*_of_numbers(patient.identifiers), *_of_names(patient.person))
         for trait in patient.traits:
             sharing = self._sharing.setdefault(trait, [])
             if len(sharing) <= _CROWD:
-                affected += sharing
+                affected += (other for group in self._matching(trait) for other in group)
             sharing.append(patient)
         return affected
 
@@ -44,34 +43,53 @@ class Lookalikes:
             sharing.remove(patient)
             if not sharing:
                 del self._sharing[trait]
-            elif len(sharing) <= _CROWD:
-                affected += sharing
+            if len(sharing) <= _CROWD:
+                affected += (other for group in self._matching(trait) for other in group)
         patient.traits = ()
         return affected
 
     def any_of(self, patient: Patient) -> bool:
-        for trait in patient.traits:
-            if len(self._sharing[trait]) > 1:
-                return any(self.of(patient))
-        return False
+        return any(self.of(patient))
 
     def of(self, patient: Patient) -> Iterator[Patient]:
         for trait in patient.traits:
-            sharing = self._sharing[trait]
-            for other in sharing:
-                if other is not patient and (len(sharing) > _CROWD or not _apart(patient, other)):
-                    yield other
+            for group in self._matching(trait):
+                for other in group:
+                    if other is not patient and (len(group) > _CROWD or not _apart(patient, other)):
+                        yield other
+
+    def numbered(self, key: str) -> Iterator[Patient]:
+        """The listed patients who have an identifier with this key of `tag_keys`."""
+        for group in self._matching((key, None, False)):
+            yield from group
+
+    def _matching(self, trait: Trait) -> list[list[Patient]]:
+        key, born, loose = trait
+        exact = self._sharing.get((key, born, False))
+        looser = None if loose else self._sharing.get((key, born, True))
+        return [group for group in (exact, looser) if group]
 
 
-def _traits(patient: Patient) -> tuple[Trait, ...]:
-    values = (key.split("|", 1)[-1] for key in patient.dossier.identifiers)
-    traits: set[Trait] = {value for value in values if not is_placeholder(value)}
-    details = patient.person.details
-    if len(details.get("birth_date", "")) == len("YYYY-MM-DD"):
-        family, given = plain(details.get("family_name", "")), plain(details.get("given_name", ""))
-        if not is_placeholder(family):
-            traits.add((family, given, details["birth_date"]))
-    return tuple(traits)
+def _of_numbers(identifiers: Iterable[str]) -> set[Trait]:
+    traits: set[Trait] = set()
+    for identifier in identifiers:
+        if not names_nobody(identifier):
+            keys, looser = tag_keys(identifier)
+            # A provisional number is like another only by chance, but may be typed as a tag.
+            traits.update((key, None, is_provisional(identifier)) for key in keys)
+            traits.update((key, None, True) for key in looser)
+    return traits
+
+
+def _of_names(person: Person) -> set[Trait]:
+    traits: set[Trait] = set()
+    for born in person.birth_dates[-_LATEST:]:
+        if len(born) == len("YYYY-MM-DD"):
+            for name in person.names[-_LATEST:]:
+                whole, shorter = whole_name_keys(*name)
+                traits.update((key, born, False) for key in whole)
+                traits.update((key, born, True) for key in shorter)
+    return traits
 
 
 def _apart(one: Patient, other: Patient) -> bool:

@@ -3,19 +3,24 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain
+from typing import TYPE_CHECKING
 
 from streams.events.entry import OF_THE_COPY, Entry
 from streams.events.names import names_nobody
+from streams.events.provisional import is_provisional
 from streams.events.times import moment_or_none
 from streams.tracking.course import Course, only_history
 from streams.tracking.facts import Fact, facts_of, instants, order_key
 from streams.tracking.ledger import Ledger
 from streams.tracking.linking import Dossier
 from streams.tracking.path import Path, Stay, Transport
-from streams.tracking.person import Person
+from streams.tracking.person import Person, Sources
 from streams.tracking.places import Mention, PlaceBook
 from streams.tracking.row import Row
 from streams.tracking.trail import Trail, is_fix
+
+if TYPE_CHECKING:
+    from streams.tracking.lookalikes import Trait
 
 # An event with no more than these tells of a tag, not of a person who carries it.
 _ONLY_REASSIGNS = frozenset({"kind", "at", "patient", "reason", "reassign", *OF_THE_COPY})
@@ -45,24 +50,28 @@ class Patient:
         self, dossier: Dossier, ledger: Ledger, book: PlaceBook, until: int | None = None
     ) -> None:
         self._ledger, self._book, self.dossier = ledger, book, dossier
-        keys = sorted(dossier.identifiers, key=lambda key: ("|" in key, key))
+        keys = sorted(dossier.identifiers, key=_naming_order)
         self.identifiers = tuple([dossier.identifiers[key] for key in keys])
         self.name = self.identifiers[0]
         self.possible_duplicate = False
         self.mentions: list[Mention] = []
-        self.traits: tuple[object, ...] = ()
+        self.traits: tuple[Trait, ...] = ()
 
         self.person = Person()
         self._identified_until: int | None = None
         self._clock_ahead = any(trail.key[2] and trail.last(ledger) for trail in dossier.trails)
-        self._unnamed = len(keys) == 1 and names_nobody(self.name)
+        self._unnamed = _naming_order(keys[0])[0]
         facts = [f for f in facts_of(dossier.entries, ledger) if not (f.retracted or f.redundant)]
+        identities = []
         for fact in facts:
             entry = fact.entry
             if entry.time != entry.at:
                 self._clock_ahead = True
             if entry.kind == "identity":
-                self._identify(entry)
+                identities.append(fact)
+        # A correction follows whatever else was said at its instant.
+        for fact in sorted(identities, key=lambda fact: (fact.time, "corrects" in fact.body)):
+            self._identify(fact.entry, [copy.source for copy in fact.copies])
         if until is not None:
             facts = [fact for fact in facts if fact.time <= until]
             trails = [Trail(t.key, [f for f in t.fixes if f.time <= until]) for t in dossier.trails]
@@ -83,8 +92,8 @@ class Patient:
         self.dossier.entries.append(entry)
         return True
 
-    def _identify(self, entry: Entry) -> None:
-        self.person.learn(entry.body)
+    def _identify(self, entry: Entry, sources: Sources = ()) -> None:
+        self.person.learn(entry.body, sources)
         self._identified_until = entry.time
 
     def until(self, time: int) -> "Patient":
@@ -167,6 +176,7 @@ class Patient:
             details.get("marks"),
             details.get("family_code"),
             course.contaminated,
+            _other_names=tuple(details.get("other_names", ())),
         )
 
     def _flags(self, course: Course) -> Iterator[str]:
@@ -191,6 +201,11 @@ class Patient:
             yield "too_many_identifiers"
         if course.triage_conflict:
             yield "triage_conflict"
+
+
+def _naming_order(key: str) -> tuple[bool, bool, str]:
+    """Tags, then record numbers, then what is neither."""
+    return is_provisional(key) or names_nobody(key), "|" in key, key
 
 
 def _shows_a_person(fact: Fact) -> bool:

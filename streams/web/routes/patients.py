@@ -1,14 +1,16 @@
 """Where the patients are: now, at a moment, and as it changes."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Header, Path, Query, Response
 from pydantic import Field
 
 from streams.errors import Ambiguous, NotFound
+from streams.events.fields import ANY_CASE, MANY, Category
 from streams.events.names import identifier_key
 from streams.tracking import Row
-from streams.tracking.search import search
+from streams.tracking.path import Status
+from streams.tracking.search import search, select
 from streams.web import redaction, shapes
 from streams.web.access import Caller, IncidentInPath, Viewer
 from streams.web.answers import Json
@@ -22,7 +24,15 @@ router = APIRouter(prefix=INCIDENT, tags=["patients"])
 
 class Selection(Times):
     search: str | None = Field(default=None, max_length=1000)
-    """Words in an identifier, name, marks, place or vehicle."""
+    """Words in an identifier, any name, birth date, marks, place or vehicle."""
+    place: Annotated[list[str], MANY] = Field(default_factory=list)
+    """Only those who are at one of these places, by any of its names."""
+    status: Annotated[list[Annotated[Status, ANY_CASE]], MANY] = Field(default_factory=list)
+    """Only those with one of these statuses."""
+    triage: Annotated[list[Annotated[Category | Literal["none"], ANY_CASE]], MANY] = Field(
+        default_factory=list
+    )
+    """Only those of one of these categories; `none` for the untriaged."""
 
 
 @router.get("/patients", response_model=list[Row])
@@ -31,6 +41,11 @@ def list_patients(
 ) -> Response:
     """A row for each patient. For a viewer, personal and clinical fields are null."""
     rows = caller.rows(caller.live().rows(*given.read(caller)))
+    if given.place or given.status or given.triage:
+        settings = caller.hub.settings(caller.incident)
+        rows = select(
+            rows, settings, places=given.place, statuses=given.status, categories=given.triage
+        )
     return Json(search(rows, given.search) if given.search else rows)
 
 

@@ -39,6 +39,7 @@ export default {
   "reason.family_code": { en: "same family code", de: "gleicher Familiencode" },
   "reason.name": { en: "name matches", de: "Name stimmt" },
   "reason.similar_name": { en: "similar name", de: "ähnlicher Name" },
+  "reason.other_name": { en: "also reported under this name", de: "auch unter diesem Namen gemeldet" },
   "reason.part_of_name": { en: "only part of the name", de: "nur Teil des Namens" },
   "reason.marks": { en: "marks fit", de: "Merkmale passen" },
   "reason.age": { en: "age fits", de: "Alter passt" },
