@@ -5,6 +5,7 @@ info:
   description: >-
     The topics that other programs may use. Each address begins with the site's prefix, here the
     default. Values are Avro in single-object encoding; inputs may use Confluent framing instead.
+    An input may also be written with its schema in schemas/v1.
   license:
     name: Apache-2.0
 defaultContentType: application/avro
@@ -23,7 +24,7 @@ channels:
         payload:
           schemaFormat: application/vnd.apache.avro;version=1.9.0
           schema:
-            $ref: ../schemas/v1/location.avsc
+            $ref: ../schemas/v2/location.avsc
   triage:
     address: tagtrail.triage
     description: A patient's urgency was assessed.
@@ -34,7 +35,7 @@ channels:
         payload:
           schemaFormat: application/vnd.apache.avro;version=1.9.0
           schema:
-            $ref: ../schemas/v1/triage.avsc
+            $ref: ../schemas/v2/triage.avsc
   care:
     address: tagtrail.care
     description: A patient was examined or treated, or their care ended.
@@ -45,7 +46,7 @@ channels:
         payload:
           schemaFormat: application/vnd.apache.avro;version=1.9.0
           schema:
-            $ref: ../schemas/v1/care.avsc
+            $ref: ../schemas/v2/care.avsc
   identity:
     address: tagtrail.identity
     description: Who a patient is, and which identifiers are theirs.
@@ -56,7 +57,7 @@ channels:
         payload:
           schemaFormat: application/vnd.apache.avro;version=1.9.0
           schema:
-            $ref: ../schemas/v1/identity.avsc
+            $ref: ../schemas/v2/identity.avsc
   retraction:
     address: tagtrail.retraction
     description: An earlier report was wrong.
@@ -67,7 +68,7 @@ channels:
         payload:
           schemaFormat: application/vnd.apache.avro;version=1.9.0
           schema:
-            $ref: ../schemas/v1/retraction.avsc
+            $ref: ../schemas/v2/retraction.avsc
   incident:
     address: tagtrail.incident
     description: Settings of an incident.
@@ -78,7 +79,29 @@ channels:
         payload:
           schemaFormat: application/vnd.apache.avro;version=1.9.0
           schema:
-            $ref: ../schemas/v1/incident.avsc
+            $ref: ../schemas/v2/incident.avsc
+  load:
+    address: tagtrail.load
+    description: A file was loaded, or part of the list of what it said.
+    messages:
+      event:
+        headers:
+          $ref: "#/components/schemas/inputHeaders"
+        payload:
+          schemaFormat: application/vnd.apache.avro;version=1.9.0
+          schema:
+            $ref: ../schemas/v2/load.avsc
+  acknowledgement:
+    address: tagtrail.acknowledgement
+    description: Someone takes care of an alert.
+    messages:
+      event:
+        headers:
+          $ref: "#/components/schemas/inputHeaders"
+        payload:
+          schemaFormat: application/vnd.apache.avro;version=1.9.0
+          schema:
+            $ref: ../schemas/v2/acknowledgement.avsc
   patientState:
     address: tagtrail.patient-state
     description: >-
@@ -143,6 +166,14 @@ operations:
     action: receive
     channel:
       $ref: "#/channels/incident"
+  receiveLoad:
+    action: receive
+    channel:
+      $ref: "#/channels/load"
+  receiveAcknowledgement:
+    action: receive
+    channel:
+      $ref: "#/channels/acknowledgement"
   sendPatientState:
     action: send
     channel:
@@ -161,3 +192,8 @@ components:
           description: >-
             If present, an event with no reported_at keeps none. Otherwise it gets the time at
             which the broker appended the record.
+        tagtrail-loaded:
+          type: string
+          description: >-
+            Present on an event that a load brought, which is hidden once every load that claims
+            it is undone. Other producers leave it out.

@@ -8,7 +8,7 @@ import orjson
 from streams.agents.store import Pair, Store
 from streams.events import Entry
 from streams.journal.kafka.cluster import Cluster, Partition
-from streams.journal.kafka.records import in_chunks
+from streams.journal.kafka.records import in_chunks, load_mark
 
 ROW_EVENTS = 500
 
@@ -17,7 +17,7 @@ def rows(incident: str, entries: Iterable[Entry]) -> Iterator[Pair]:
     """`entries` are all of the incident's in some range of the journal, in order."""
     by_identifier = defaultdict(list)
     for e in entries:
-        stored = (e.id, e.body, e.reported_at, e.position, e.message, e.line, e.direct)
+        stored = (e.id, e.body, e.reported_at, e.position, e.message, e.line, *load_mark(e))
         by_identifier[e.body.get("patient", "")].append(stored)
     for identifier, reported in by_identifier.items():
         for some, text in in_chunks(reported, ROW_EVENTS):

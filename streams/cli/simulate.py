@@ -26,10 +26,21 @@ seed_option = click.option(
 @click.option("--incident", default="demo", show_default=True, help="The incident's name.")
 @click.option("--start", metavar="TIME", help="When it begins.  [default: 2026-05-02T10:00+02:00]")
 @options.zone_option("The incident's time zone.  [default: Europe/Berlin]")
+@click.option(
+    "--mistakes",
+    is_flag=True,
+    help="Add people's mistakes and their remedies: wrong lists, missing tags, slips.",
+)
 @click.option("--output", type=click.File("wb"), default="-", help="A file, else standard output.")
 @options.site_options()
 def simulate(
-    patients: int, seed: int, incident: str, start: str | None, tz: str | None, output: BinaryIO
+    patients: int,
+    seed: int,
+    incident: str,
+    start: str | None,
+    tz: str | None,
+    mistakes: bool,
+    output: BinaryIO,
 ) -> None:
     """Write a seeded exercise as JSON Lines, for `tagtrail ingest -`.
 
@@ -47,6 +58,7 @@ def simulate(
             incident,
             begins,
             timezone=zone,
+            mistakes=mistakes,
             progress=lambda done: progress.show(f"{done:,} of {patients:,} patients"),
         ).events
     output.writelines(jsonl.write(incident, map(Entry.of, events)))

@@ -7,6 +7,7 @@ from random import Random
 
 from streams.events import Event, parse_event
 from streams.simulator.agencies import Agencies
+from streams.simulator.mistakes import Mistakes
 from streams.simulator.people import casualty
 from streams.simulator.region import Region, region_for
 from streams.simulator.response import Response
@@ -38,8 +39,12 @@ def simulate(
     *,
     timezone: str = "Europe/Berlin",
     progress: Callable[[int], None] = lambda done: None,
+    mistakes: bool = False,
 ) -> Simulation:
-    """The same arguments always give the same events."""
+    """The same arguments always give the same events.
+
+    With `mistakes` the truth is the same, and people also get things wrong and put them right.
+    """
     random, start = Random(seed), start or START
     region = region_for(patients, random)
     width = max(3, len(str(patients)))
@@ -47,9 +52,14 @@ def simulate(
     Response(region, start, random).run(truth)
     agencies = Agencies(incident, random)
     events = _command_post(incident, region, start, timezone)
+    people = Mistakes(incident, Random(f"mistakes {seed}")) if mistakes else None
     for each in truth:
-        events += agencies.reports(each)
+        reports = list(agencies.reports(each))
+        events += people.about(each, reports) if people else reports
         progress(each.number)
+    if people:
+        events = people.in_lists(truth, events)
+        events += people.of_command([station.name for station in region.stations], start)
     events.sort(key=lambda event: event.reported_at or event.at)
     return Simulation(events, truth, region, start)
 

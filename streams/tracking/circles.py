@@ -72,7 +72,7 @@ class Circles:
     def around(self, entry: Entry) -> Circle:
         """The circle of an event about a patient, made or merged as the event requires."""
         body = entry.body
-        circle = self._of(body["patient"])
+        circle = self.of(body["patient"])
         if "also" not in body and "reassign" not in body and body["patient"] not in self._unclear:
             return circle
         if has_no_number(entry, self.tag_issuers):
@@ -85,7 +85,7 @@ class Circles:
         if entry.source:
             shared = filter(names_no_facility, (self.spelling(each)[0] for each in named))
             named += [at_facility(each, entry.source) for each in shared]
-        parts = set(map(self._of, named))
+        parts = set(map(self.of, named))
         whole = max(parts, key=lambda part: len(part.keys) + len(part.entries))
         for part in parts - {whole}:
             self._merge(part, whole)
@@ -116,7 +116,7 @@ class Circles:
         moved = placeholder if of_placeholder.reassigned else None
         return list(filter(None, (number, entry_key(entry), moved)))
 
-    def _of(self, identifier: str) -> Circle:
+    def of(self, identifier: str) -> Circle:
         key = self.spelling(identifier)[1]
         if (circle := self._by_key.get(key)) is None:
             circle = self._by_key[key] = Circle([key])

@@ -71,12 +71,13 @@ class Tracker:
     def apply(self, entries: Iterable[Entry]) -> Changes:
         new, replaced, retracted = self.ledger.enter(entries)
         before = self.settings
+        moved: set[object] = set()
         if "incident" in [entry.kind for entry in (*new, *retracted)]:
             self.settings = fold_settings(self.settings_entries())
-            if _reading(self.settings) != _reading(before):
+            if self.settings.issuer_keys() != before.issuer_keys():
                 self._start_over()
                 new, replaced, retracted = list(self.ledger), [], []
-            self.places.declare(self.settings)
+            moved = self.places.declare(self.settings)
 
         stale: set[Circle] = set()
         for entry in _about_patients(replaced):
@@ -89,6 +90,7 @@ class Tracker:
                 stale.add(circle)
             circle.add(entry)
         stale.update(map(self._circles.around, _about_patients(retracted)))
+        stale.update(self._circles.of(each.name) for each in cast(set[Patient], moved))
         self._refold(stale)
         return self._publish(Changes(settings=self.settings != before))
 
@@ -254,8 +256,3 @@ def name_order(name: str) -> tuple[bool, str]:
 
 def _about_patients(entries: list[Entry]) -> list[Entry]:
     return [entry for entry in entries if entry.kind in _ABOUT_A_PATIENT]
-
-
-def _reading(settings: Settings) -> object:
-    """The settings that decide whom and where an event means."""
-    return settings.issuer_keys(), settings.place_aliases()

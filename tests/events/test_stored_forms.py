@@ -10,11 +10,13 @@ import pytest
 from streams.errors import UnreadableInput
 from streams.events import Entry, avro, parse_event, schemas
 from streams.events.models import MODELS
+from streams.journal.kafka import inputs
 from tests.support import ROOT
 from tests.support.events import entry
-from tests.support.samples import SAMPLES
+from tests.support.samples import VERSIONS
 
-PINNED = json.loads((ROOT / "tests/fixtures/events-v1.json").read_text())
+PINNED = {n: json.loads((ROOT / f"tests/fixtures/events-v{n}.json").read_text()) for n in VERSIONS}
+SHIPPED = [(version, kind) for version, kinds in schemas.versions().items() for kind in kinds]
 MOVE = {
     "kind": "location",
     "incident": "a7-crash",
@@ -48,28 +50,45 @@ def test_an_id_ignores_what_is_not_content(same):
     assert entry(MOVE | same | {"place": "Tent 2"}).id != entry(MOVE).id
 
 
-@pytest.mark.parametrize("kind", MODELS)
-def test_pinned_ids_and_frames_still_hold(kind):
-    event = parse_event(SAMPLES[kind])
-    assert Entry.of(event).id == PINNED[kind]["id"]
-    assert avro.decode(bytes.fromhex(PINNED[kind]["frame"])) == event
+def test_a_full_stop_in_a_place_is_part_of_the_id_though_the_fold_ignores_it():
+    assert entry(MOVE | {"place": "St. Anna"}).id == "db087d857d6fd7523461ed495643fba6"
+    assert entry(MOVE | {"place": "St Anna"}).fact != entry(MOVE | {"place": "St. Anna"}).fact
+
+
+@pytest.mark.parametrize(("version", "kind"), SHIPPED)
+def test_pinned_ids_and_frames_still_hold(version, kind):
+    event, pinned = parse_event(VERSIONS[version][kind]), PINNED[version][kind]
+    assert Entry.of(event).id == pinned["id"]
+    assert avro.decode(bytes.fromhex(pinned["frame"])) == event
     assert avro.decode(avro.encode(event)) == Entry.of(event).event("a7-crash") == event
 
 
+@pytest.mark.parametrize(("version", "kind"), SHIPPED)
+def test_an_event_is_written_with_the_oldest_schema_that_holds_it(version, kind):
+    sample, frame = VERSIONS[version][kind], bytes.fromhex(PINNED[version][kind]["frame"])
+    assert avro.encode(parse_event(sample)) == frame
+    assert inputs.to_record("a7-crash", entry(sample))[1] == frame
+    # That choice looks at the top level alone, so no nested record may ever gain a field.
+    then, now = schemas.versions()[version][kind], schemas.current()[kind]
+    by_name = {field["name"]: field for field in now["fields"]}
+    shared = now | {"fields": [by_name[field["name"]] for field in then["fields"]]}
+    assert avro.header_of(shared) == avro.header_of(then)
+
+
 @pytest.mark.parametrize("kind", MODELS)
-def test_the_schemas_follow_the_models_and_read_every_older_version(kind):
-    current = schemas.current()[kind]
-    assert current == schemas.derive(MODELS[kind]), "write a new version; see docs/events.md"
-    for version in schemas.versions():
-        frames = json.loads((ROOT / f"tests/fixtures/events-v{version}.json").read_text())
-        frame, written_with = (
-            bytes.fromhex(frames[kind]["frame"]),
-            schemas.versions()[version][kind],
-        )
-        assert frame.startswith(avro.header_of(written_with)), "a released schema was edited"
-        body = BytesIO(frame[avro.HEADER_BYTES :])
-        record = fastavro.schemaless_reader(body, written_with, current)
-        assert Entry.of(parse_event(record)).id == frames[kind]["id"]
+def test_the_schemas_follow_the_models(kind):
+    message = "write a new version; see docs/events.md"
+    assert schemas.current()[kind] == schemas.derive(MODELS[kind]), message
+
+
+@pytest.mark.parametrize(("version", "kind"), SHIPPED)
+def test_the_schemas_read_every_older_version(version, kind):
+    pinned, written_with = PINNED[version][kind], schemas.versions()[version][kind]
+    frame = bytes.fromhex(pinned["frame"])
+    assert frame.startswith(avro.header_of(written_with)), "a released schema was edited"
+    body = BytesIO(frame[avro.HEADER_BYTES :])
+    record = fastavro.schemaless_reader(body, written_with, schemas.current()[kind])
+    assert Entry.of(parse_event(record)).id == pinned["id"]
 
 
 def parts(schema):

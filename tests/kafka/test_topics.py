@@ -55,7 +55,7 @@ def test_the_asyncapi_document_names_the_public_topics_and_their_schemas():
         for message in channel["messages"].values()
     }
     assert schemas == {
-        **{topic: f"../schemas/v1/{kind}.avsc" for kind, topic in names.inputs.items()},
+        **{topic: f"../schemas/v2/{kind}.avsc" for kind, topic in names.inputs.items()},
         names.feed: "../schemas/feed/v1/patient-state.avsc",
         names.rejects: None,
     }

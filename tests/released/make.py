@@ -3,6 +3,7 @@
 import gzip
 import json
 import tempfile
+from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
 
@@ -15,16 +16,18 @@ from streams.journal.sqlite import FILE_NAME
 from streams.simulator import simulate
 from tests.support import ROOT
 from tests.support.events import entry
-from tests.support.samples import SAMPLES
+from tests.support.samples import SAMPLES, VERSIONS
 from tests.support.site import Site
 
 MIGRATIONS = ROOT / "streams/analytics/migrations"
 MESSAGES = ["tep/1-met.xml", "tep/2-departed.xml", "fhir/ch-ems.json", "hl7/arrival.hl7"]
+MISTAKES = "simulate --patients 12 --mistakes --incident mended".split()
 
 
 def fill(site):
     """Every kind of event and field, each kind of message, a reject and a token."""
-    site.send(*SAMPLES.values())
+    site.send(*SAMPLES.values(), *VERSIONS[max(VERSIONS)].values())
+    site.run("ingest", "-", input=site.run(*MISTAKES).stdout)
     with Hub(Config(data=site.folder / "data")) as hub:
         hub.record(simulate(patients=12, seed=1, incident="drill").events, live=False)
     for name in MESSAGES:
@@ -72,7 +75,7 @@ def main():
         fill(site := Site(Path(folder)))
         expected = contents(site)
         journal = (site.folder / "data" / FILE_NAME).read_bytes()
-    samples = list(map(entry, SAMPLES.values()))
+    samples = [replace(entry(each), direct=False) for each in VERSIONS[max(VERSIONS)].values()]
     ((key, value, _),) = records.pack("a7-crash", samples, 0)
     expected["kafka"] = {
         "key": key.hex(),

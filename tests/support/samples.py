@@ -106,3 +106,48 @@ _FIELDS = {
     },
 }
 SAMPLES = {kind: {"kind": kind, **_COMMON, **fields} for kind, fields in _FIELDS.items()}
+
+_ID = "0123456789abcdef" * 2
+_ADDED = {
+    "identity": {"corrects": ["sex", "marks"]},
+    "incident": {
+        "place_changes": [
+            {
+                "place": "Tent",
+                "rename": "Hall",
+                "merge_into": "Gym",
+                "remove": True,
+                "clear": ["capacity"],
+                "drop_aliases": ["T1"],
+            }
+        ],
+        "clear": ["name"],
+        "closed": False,
+        "reason": "One more was found",
+    },
+    "load": {
+        "name": "list.csv",
+        "nonce": "1-ab",
+        "direct": True,
+        "part_of": _ID,
+        "claims": f"{_ID} {_ID[::-1]}@1777710660000",
+        "settings": True,
+    },
+    "acknowledgement": {
+        "alert": "overdue",
+        "patient": "T-042",
+        "place": "Klinikum Süd",
+        "cause": "5f0c",
+        "reason": "The crew was reached by radio",
+    },
+}
+# By version of the schemas, with every field that it has.
+VERSIONS = {
+    1: SAMPLES,
+    2: {
+        kind: SAMPLES.get(kind, {"kind": kind, **_COMMON})
+        | {"replaces": [_ID]}
+        | _ADDED.get(kind, {})
+        for kind in (*SAMPLES, "load", "acknowledgement")
+    },
+}

@@ -14,7 +14,8 @@ from streams.events.claims import bears_on_settings
 from streams.events.entry import Entry
 from streams.journal.kafka.cluster import RECORD_BYTES, Outgoing
 
-# From 2 on, an entry says whether it was delivered outside any load.
+# Format 2 marks the entries that a load brought. A record with none is written as 1, which
+# workers that are yet to be upgraded can read.
 FORMAT_VERSION = 2
 # A position is the record's offset times this, plus the entry's place in it, from 1.
 STRIDE = 4096
@@ -78,17 +79,21 @@ def parsed(fetched: Sequence[Any]) -> list[JournalRecord]:
 
 
 def pack(incident: str, entries: Sequence[Entry], received_at: int) -> Iterator[Outgoing]:
-    rows = [
-        (e.id, e.body, e.reported_at, e.message, e.line, e.direct is not False) for e in entries
-    ]
+    rows = [(e.id, e.body, e.reported_at, e.message, e.line, *load_mark(e)) for e in entries]
     for some, text in in_chunks(rows, 2000):
         places = (n for n in range(len(some), 0, -1) if bears_on_settings(some[n - 1][1]))
-        prefix = _PREFIX.pack(FORMAT_VERSION, Type.ENTRIES, len(some), next(places, 0), received_at)
+        version = FORMAT_VERSION if any(row[-1] is False for row in some) else 1
+        prefix = _PREFIX.pack(version, Type.ENTRIES, len(some), next(places, 0), received_at)
         yield _key(incident), prefix + text, ()
 
 
+def load_mark(entry: Entry) -> tuple[bool, ...]:
+    """What ends a stored entry's row: the `direct` of `Entry.stored`, unless it is the default."""
+    return (False,) if entry.direct is False else ()
+
+
 def order(type_: Type, incident: str = "") -> Outgoing:
-    return _key(incident), _PREFIX.pack(FORMAT_VERSION, type_, 0, 0, 0), ()
+    return _key(incident), _PREFIX.pack(1, type_, 0, 0, 0), ()
 
 
 def in_chunks(rows: Sequence[Any], most: int) -> Iterator[tuple[Sequence[Any], bytes]]:
