@@ -245,16 +245,20 @@ def test_awareness(world, loaded, ask):
         place = next((visit.station.name for visit in here), None)
         released = place is None and casualty.ending and casualty.ending[0] <= now
         status = "at_place" if place else "released" if released else "in_transit"
-        return status, place, category_at(casualty, now) if casualty.triages[0][0] <= now else None
+        if status == "in_transit":
+            place = [ride for ride in casualty.rides if ride.left_at <= now][-1].destination.name
+        category = category_at(casualty, now) if casualty.triages[0][0] <= now else None
+        return [(status, place, category, bool(died(casualty) and died(casualty) <= now))]
 
     found, shares = ask("awareness", "at", "correct patients"), []
+    owners = {each: row.patient for row in loaded[0].incident().rows() for each in row.identifiers}
     for minute in (12, 25, 40, 75, 130):
         now = world.start + timedelta(minutes=minute)
-        board = {
-            identifier: (row.status, row.place, row.triage)
-            for row in loaded[0].incident().rows(known_at=now)
-            for identifier in row.identifiers
-        }
+        board = grouped(
+            (owners.get(r.patient), (r.status, r.place or r.destination, r.triage, r.deceased))
+            for r in loaded[0].incident().rows(known_at=now)
+            if r.status != "unlocated" or r.triage
+        )
         present = [c for c in world.truth if c.visits[0].arrived_at <= now]
         right = sum(board.get(c.name) == truth(c, now) for c in present)
         assert found[now,] == (right, len(present))

@@ -1,7 +1,9 @@
 -- Summary: For each minute, the share of patients whose place and category command had right.
--- Formula: Of the patients located or triaged by each full minute, as we know it now, those whose
---   status, place and category were the same in what had been reported by then. A report with no time
---   of receipt counts as known at once. Past seven days, only minutes with a change are listed.
+-- Formula: Of the patients located or triaged by each full minute, as we know it now, those who had
+--   exactly one row in what had been reported by then, with the true status, place or destination,
+--   category and death. The replay screen judges alike. A report with no time of receipt counts as
+--   known at once, and one that came over six hours after the last event as never. Past seven days,
+--   only minutes with a change are listed.
 -- Zero time: T0.
 -- n: patients
 -- Filters: the true category at that minute; the minute.

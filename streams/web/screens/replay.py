@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Query, Response
 
+from streams.analytics.comparison import REVIEW_AFTER, last_change
 from streams.events.times import from_millis, to_millis
 from streams.tracking import Alert, Row, alerts
 from streams.web.access import Caller, IncidentInPath, Viewer
@@ -53,10 +54,14 @@ def replay_course(caller: Viewer, incident: IncidentInPath, clock: Clock = "happ
         settings = tracker.settings
         steps = live.timeline(known=clock == "known").steps()
         changes = {step.time: len(step.changed) + len(step.removed) for step in steps}
+        end = last_change(live.timeline().steps())
+    if end is not None:
+        # Unless everything was typed in afterwards, which would leave nothing to play.
+        changes = {t: n for t, n in changes.items() if t <= end + REVIEW_AFTER} or changes
     marked = filter(None, (settings.started_at, *(each.at for each in settings.milestones)))
     times = [*changes, *map(to_millis, marked)] or [to_millis(caller.hub.now())]
-    start, end = from_millis(min(times)), from_millis(max(times))
-    return Json(Course(start, end, [*changes], [*changes.values()], caller.settings(settings)))
+    first, last = from_millis(min(times)), from_millis(max(times))
+    return Json(Course(first, last, [*changes], [*changes.values()], caller.settings(settings)))
 
 
 @router.get("/replay/frame", response_model=Frame)
