@@ -6,9 +6,9 @@ from importlib.resources import files
 
 # In the order in which an evaluator asks.
 _NAMES = (
-    *("overview", "milestones", "clearance", "dwell", "transport", "time-to-hospital"),
-    *("occupancy", "hospitals", "flows", "retriage", "triage-accuracy", "inversions"),
-    *("completeness", "lag", "awareness"),
+    *("overview", "evacuation", "milestones", "clearance", "dwell", "transport"),
+    *("time-to-hospital", "occupancy", "hospitals", "flows", "retriage", "triage-accuracy"),
+    *("inversions", "completeness", "lag", "awareness"),
 )
 
 

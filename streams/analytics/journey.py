@@ -6,17 +6,19 @@ Times are UTC milliseconds. One that is estimated or from a wrong clock is None.
 from bisect import bisect_right
 from typing import Any, get_args
 
+from streams.analytics.evacuation import evacuation, living_stays
 from streams.events.fields import Category
+from streams.events.provisional import is_provisional
 from streams.events.times import MINUTE
 from streams.tracking import Patient, Row
 from streams.tracking.facts import Fact, instants
 from streams.tracking.path import Stay, Transport
+from streams.tracking.site import SITE_KINDS
 
 Record = dict[str, Any]
 
 # Most urgent first. `other` has no rank.
 _RANK = {category: rank for rank, category in enumerate(get_args(Category)) if category != "other"}
-_ON_SITE = ("scene", "treatment", "transfer")
 _DOUBTFUL = frozenset({"no_identifier", "identity_conflict", "possible_duplicate"})
 
 
@@ -27,22 +29,28 @@ class Journey:
         self._held = _standing(self._assessments)
         self._answers = _standing([f for f in self._course.triages if "reference" in f.body])
         self._leaving = {id(each.origin): each for each in patient.transports}
+        self._living = living_stays(self._course)
 
     def summary(self, row: Row, facts: list[Fact]) -> Record:
         counted = [f for f in facts if f.counts and "reference" not in f.body]
         observed = [f for f in counted if f.body["kind"] != "identity"]
         exact = [fact.time for fact in observed if fact.exact]
         fix = self._patient.last_fix()
+        provisional = all(map(is_provisional, row.identifiers))
         return {
             "seen_at": min((f.time for f in observed or facts), default=fix and fix.time),
             "first_at": min(exact, default=None),
             "last_at": max(exact, default=None),
             "recorded": bool(observed or fix),
-            "identified": _DOUBTFUL.isdisjoint(row.flags),
+            "identified": _DOUBTFUL.isdisjoint(row.flags) and not provisional,
+            "provisional": provisional,
+            "named": bool(row.family_name or row.given_name),
             "concluded": row.disposition not in (None, "pending_ongoing"),
             "times_exact": all(f.exact for f in observed if _places_or_sorts(f)),
             **self._triage(),
             **self._scene(),
+            **self._evacuation(row),
+            **self._death(),
             **self._departure(),
             **self._carriage(),
             **self._hospital(),
@@ -97,6 +105,39 @@ class Journey:
             "cleared_at": _left(last),
         }
 
+    def _evacuation(self, row: Row) -> Record:
+        found, category = evacuation(self._course), self._course.triage
+        if found.state == "left":
+            category = self._category_at(found.about)
+            if not found.seen:  # who is first seen elsewhere is triaged after arriving
+                category = category or self._category_at(None)
+        # A department's own records end at its door, and nobody in them is expected anywhere.
+        handed_over = (
+            row.status == "in_transit"
+            and not (row.deceased or row.destination)
+            and row.disposition in ("admitted", "transferred")
+        )
+        placeless = row.status in ("unlocated", "in_transit")
+        return {
+            "site": found.state,
+            "site_seen": found.seen,
+            "site_category": category,
+            "evacuated_at": found.left_at,
+            "evacuated_by": found.left_by,
+            "handed_over": handed_over,
+            "unaccounted": placeless and not (row.deceased or handed_over),
+        }
+
+    def _death(self) -> Record:
+        """Stays and transports are numbered from 1, as in the views."""
+        record: Record = {"stays_after_death": len(self._stays) - len(self._living)}
+        for number, transport in enumerate(self._patient.transports, 1):
+            if transport.died_at is not None:
+                origins = (n for n, stay in enumerate(self._stays, 1) if stay is transport.origin)
+                record["died_on_the_way_at"] = transport.died_at
+                record["died_in_transport"], record["died_after_stay"] = number, next(origins, 0)
+        return record
+
     def _departure(self) -> Record:
         """Alive from the scene; with no scene on record, the first departure."""
         stays, transports = self._stays, self._patient.transports
@@ -136,7 +177,7 @@ class Journey:
         return stay is self._stays[0] and stay.arrived_at is None and id(stay) in self._leaving
 
     def _hospital(self) -> Record:
-        stay = next((s for s in self._stays if _in_hospital(s) and not self._began_at(s)), None)
+        stay = next((s for s in self._living if _in_hospital(s) and not self._began_at(s)), None)
         if stay is None:
             return {}
         carried = any(each.reached is stay for each in self._patient.transports)
@@ -212,7 +253,7 @@ class Journey:
             "time_estimated": not transport.left_exact
             or bool(reached and not reached.arrived_exact),
             "category": self._category_at(transport.left_at),
-            "on_site": transport.vehicle is None and end in _ON_SITE,
+            "on_site": transport.vehicle is None and end in SITE_KINDS,
         }
 
 

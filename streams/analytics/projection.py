@@ -26,7 +26,7 @@ from streams.tracking import Changes, Patient, Tracker
 from streams.tracking import tracker as fold
 
 # Raise it when the same fold gives other rows, so that they are made afresh.
-PROJECTION_VERSION = 1
+PROJECTION_VERSION = 2
 
 # In the order of writing.
 _TABLES = ("fixes", "dossiers", "outlooks", "marks")

@@ -6,6 +6,7 @@ from hashlib import blake2b
 import orjson
 
 from streams.analytics.journey import Journey, Record
+from streams.errors import Ambiguous, NotFound
 from streams.events.entry import Entry
 from streams.events.times import millis_or_none
 from streams.tracking import Patient, Tracker
@@ -74,7 +75,31 @@ def settings_record(tracker: Tracker) -> Record:
         ],
         "milestones": [{"name": m.name, "at": millis_or_none(m.at)} for m in settings.milestones],
         "events": list(map(_event, facts)),
+        "acknowledgements": [
+            {"patient": _patient_of(fact, tracker), **_event(fact)}
+            for fact in facts_of(tracker.ledger.standing("acknowledgement"), tracker.ledger)
+        ],
+        "loads": [
+            {
+                "load": entry.id,
+                "name": entry.body.get("name"),
+                "at": entry.at,
+                "source": entry.source,
+                "undone": tracker.ledger.retracted(entry),
+            }
+            for entry in tracker.ledger.of_kind("load")
+            if "part_of" not in entry.body and "direct" not in entry.body
+        ],
     }
+
+
+def _patient_of(acknowledgement: Fact, tracker: Tracker) -> str | None:
+    """By the name that they have now."""
+    named: str | None = acknowledgement.body.get("patient")
+    try:
+        return named and tracker.find(named).name
+    except (NotFound, Ambiguous):
+        return named
 
 
 def _event(fact: Fact) -> Record:

@@ -6,7 +6,10 @@ from typing import Any
 from streams.analytics.catalog import Query
 from streams.analytics.session import BadQuery, Refused, Result, Session, Store
 
-VIEWS = ("events", "patients", "stays", "transports", "triages", "journeys", "incidents", "places")
+VIEWS = (
+    *("events", "patients", "stays", "transports", "triages"),
+    *("journeys", "incidents", "places", "loads"),
+)
 
 _SELECTS = re.compile(r"[(\s]*(SELECT|WITH)\b").match
 _INSPECTS = re.compile(r"(SHOW|DESCRIBE|EXPLAIN|EXISTS)\b").match

@@ -71,7 +71,12 @@ def report(
     if output != STANDARD_OUTPUT:
         verdicts = [finding.verdict for finding in findings]
         met, missed = verdicts.count("met"), verdicts.count("missed")
-        say(f"Wrote {output}: {counted(met, 'target')} met, {missed} missed.")
+        undecided = sum(f.verdict == "open" for f in findings if f.target)
+        rest = f", {undecided} open" if undecided else ""
+        say(f"Wrote {output}: {counted(met, 'target')} met, {missed} missed{rest}.")
+        for finding in findings:
+            if finding.name == "site-cleared" and finding.verdict in ("open", "missed"):
+                say(f"{finding.title}: {finding.figure}.")
 
 
 def _from_flags(given: tuple[str, ...]) -> dict[str, float | None]:

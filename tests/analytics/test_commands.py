@@ -82,6 +82,8 @@ def test_the_report_holds_findings_against_targets(embedded):
     flags = "--target", "lag=10", "--target", "over-triage=none", "--target", "inversions=60%"
     page = report(embedded, "--targets", file, *flags)
     assert verdicts(page) == {
+        "site-cleared": ("open", "not yet"),
+        "red-evacuated": ("measured", "20\xa0min"),
         "first-triage": ("measured", "2\xa0min"),
         "triage-complete": ("measured", "32\xa0min"),
         "first-transport": ("met", "8\xa0min"),

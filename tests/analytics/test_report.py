@@ -82,6 +82,8 @@ def test_the_demo_says_what_the_queries_say(embedded, browser):
     accuracy = row("triage-accuracy")
     minutes = rows("awareness")
     expected = {
+        "site-cleared": highest("evacuation", "minutes"),
+        "red-evacuated": row("evacuation", category="red")["minutes"],
         "first-triage": row("milestones", milestone="first_triage")["minutes"],
         "triage-complete": row("milestones", milestone="last_triage")["minutes"],
         "first-transport": row("milestones", milestone="first_transport")["minutes"],

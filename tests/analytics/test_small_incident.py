@@ -76,6 +76,8 @@ def test_overview(small):
         "median_stay_minutes": 18,
         "zero_at": moment("10:00"),
         "last_event_at": moment("11:00"),
+        "died_on_the_way": 0,
+        "unaccounted": 1,
     }
 
 
@@ -191,6 +193,8 @@ def test_completeness(small):
         ("vehicle", 5, 6),
         ("destination_and_vehicle", 5, 6),
         ("confirmed_arrival", 6, 7),
+        ("identified", 1, 8),
+        ("birth_date", 1, 8),
     ]
 
 

@@ -13,4 +13,6 @@ WITH
     ((_part, _whole) -> _part / nullIf(_whole, 0)) AS share_of,
     (_category -> indexOf(['red', 'yellow', 'green', 'blue', 'black', 'uninjured', 'other', 'none'],
         ifNull(_category, 'none'))) AS category_order,
+    ((_hospital, _site, _unaccounted) -> _hospital IS NULL
+        AND (ifNull(_site = 'remaining', false) OR _unaccounted)) AS awaits_hospital,
     zeros AS (SELECT incident, zero_at FROM incidents WHERE in_incidents(incident))

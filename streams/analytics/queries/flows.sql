@@ -1,6 +1,6 @@
 -- Summary: How many patients went from each place to each other.
 -- Formula: Patients whose next place after origin was destination. Those sent there and not yet
---   seen count too, and again under unconfirmed. A change of area is no move.
+--   seen count too, and again under unconfirmed, unless they died on the way. A change of area is no move.
 -- Zero time: none; these are counts.
 -- n: moves
 -- Filters: the present category; the departure.
@@ -21,7 +21,8 @@ SELECT
     uniqExactIf(patient, triage = 'red') AS red,
     uniqExactIf(patient, triage = 'yellow') AS yellow,
     uniqExactIf(patient, triage = 'green') AS green,
-    countIf(NOT next_reached) AS unconfirmed
+    countIf(NOT next_reached AND NOT chosen.died_on_the_way) AS unconfirmed,
+    countIf(chosen.died_on_the_way) AS died_on_the_way
 FROM chosen
 WHERE next_place IS NOT NULL
 GROUP BY incident, origin, destination

@@ -1,6 +1,6 @@
 -- Summary: How long each agency took to report.
 -- Formula: reported_at - at of each report about a patient, by source. A fact from two sources
---   counts for both. GPS fixes, model answers and retracted reports take no part.
+--   counts for both. GPS fixes, model answers, retracted reports and corrections take no part.
 -- Zero time: the event.
 -- n: reports with an exact time and a time of receipt
 -- Filters: the present category; the event.
@@ -14,7 +14,8 @@ WITH
             time_estimated,
             if(time_estimated, NULL, (report.reported_at - millis) / 60000) AS minutes
         FROM facts ARRAY JOIN reports AS report
-        WHERE in_incidents(incident) AND NOT retracted AND kind != 'retraction'
+        WHERE in_incidents(incident) AND NOT retracted AND kind NOT IN ('retraction', 'acknowledgement')
+            AND NOT JSONHas(body, 'replaces') AND NOT JSONHas(body, 'corrects')
             AND NOT JSONExtractBool(body, 'reference')
             AND in_period(fromUnixTimestamp64Milli(millis, 'UTC'))
             AND (incident, patient) IN (

@@ -2,6 +2,8 @@
 -- Formula: The earliest, median or latest over patients of: the first triage; the first departure
 --   from the scene (with no scene on record, the first departure); the first departure in a named
 --   vehicle; the first hospital arrival. So last_triage is when the last patient was first triaged.
+--   A median or last time is final only if no living patient is pending: not triaged, still on the
+--   site, or with no hospital arrival and not known to be anywhere else off the site.
 -- Zero time: T0.
 -- n: patients with at least one of these times
 -- Filters: the present category; the time of each patient's step.
@@ -29,6 +31,16 @@ WITH
         WHERE step.2 IS NOT NULL AND in_period(step.2)
         GROUP BY incident, name
     ),
+    waiting AS (
+        SELECT incident, step.1 AS name, countIf(step.2) AS pending
+        FROM chosen
+        ARRAY JOIN [
+            ('triage', triage IS NULL AND NOT deceased),
+            ('departure', ifNull(site = 'remaining', false)),
+            ('hospital_arrival', awaits_hospital(hospital, site, unaccounted))
+        ] AS step
+        GROUP BY incident, name
+    ),
     wanted AS (
         SELECT incident, which.1 AS extreme, which.2 AS name, rank
         FROM zeros
@@ -45,15 +57,19 @@ WITH
             multiIf(extreme = 'first', earliest, extreme = 'last', latest, middle) AS at,
             toNullable(n) AS n,
             false AS declared,
-            rank
-        FROM wanted LEFT JOIN steps USING (incident, name)
+            rank,
+            toNullable(if(extreme = 'first', 0, pending)) AS pending
+        FROM (SELECT * FROM wanted LEFT JOIN waiting USING (incident, name)) AS asked
+        LEFT JOIN steps USING (incident, name)
         UNION ALL
-        SELECT incident, said.name, fromUnixTimestamp64Milli(said.at, 'UTC') AS at, NULL, true, 8
+        SELECT incident, said.name, fromUnixTimestamp64Milli(said.at, 'UTC') AS at, NULL, true, 8, NULL
         FROM current_marks ARRAY JOIN milestones AS said
         WHERE in_incidents(incident) AND in_period(at)
     )
 -- Result
-SELECT incident, milestone, at, minutes_between(zero_at, at) AS minutes, n, declared
+SELECT
+    incident, milestone, at, minutes_between(zero_at, at) AS minutes, n, declared, pending,
+    toBool(at IS NOT NULL AND ifNull(pending, 0) = 0) AS final
 FROM moments INNER JOIN zeros USING incident
 ORDER BY incident, rank, at, milestone
 -- Basis

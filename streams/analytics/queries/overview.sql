@@ -1,6 +1,7 @@
 -- Summary: Patients by category and status, and their stays.
 -- Formula: Each patient counts once, under the present category and status. The median is over
---   stays with both ends known.
+--   stays with both ends known. The dead keep their status. The living who were never located or are
+--   in transit are unaccounted for.
 -- Zero time: T0 is shown as zero_at; a stay counts from its arrival.
 -- n: patients
 -- Filters: the present category; the patient's first event.
@@ -37,6 +38,8 @@ WITH
             countIf(status = 'in_transit') AS in_transit,
             countIf(status = 'released') AS released,
             countIf(chosen.deceased) AS deceased,
+            countIf(chosen.died_on_the_way) AS died_on_the_way,
+            countIf(chosen.unaccounted) AS unaccounted,
             max(last_at) AS last_event_at
         FROM chosen
         GROUP BY incident
@@ -45,7 +48,7 @@ WITH
 SELECT
     zeros.incident AS incident, patients, red, yellow, green, blue, black, uninjured, other,
     not_triaged, unlocated, at_place, in_transit, released, deceased, stays, median_stay_minutes,
-    zero_at, last_event_at
+    zero_at, last_event_at, died_on_the_way, unaccounted
 FROM zeros
 LEFT JOIN counts ON zeros.incident = counts.incident
 LEFT JOIN chosen_stays ON zeros.incident = chosen_stays.incident

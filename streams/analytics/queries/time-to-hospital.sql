@@ -1,6 +1,7 @@
 -- Summary: Minutes until the first hospital arrival, by category.
 -- Formula: First arrival at a place of kind hospital - T0, by the category held on arriving (for
---   who had none yet, the first triage).
+--   who had none yet, the first triage). Who died on the way counts as that alone, wherever the body
+--   went. Of those with no arrival, the living who are on the site, in transit or not located are pending.
 -- Zero time: T0.
 -- n: patients with an exact hospital arrival
 -- Filters: the category on arriving; the arrival.
@@ -24,7 +25,9 @@ SELECT
     quantileExactInclusive(0.75)(minutes) AS q3_minutes,
     min(minutes) AS min_minutes,
     max(minutes) AS max_minutes,
-    countIf(hospital IS NULL) AS not_arrived
+    countIf(hospital IS NULL AND NOT chosen.died_on_the_way) AS not_arrived,
+    countIf(hospital IS NULL AND chosen.died_on_the_way) AS died_on_the_way,
+    countIf(awaits_hospital(hospital, site, unaccounted)) AS pending
 FROM chosen
 GROUP BY incident, category
 ORDER BY incident, category_order(category)
@@ -32,7 +35,8 @@ ORDER BY incident, category_order(category)
 SELECT
     incident,
     count(minutes) AS n,
-    countIf(hospital IS NULL) AS `never recorded at a place of kind hospital`,
+    countIf(hospital IS NULL AND NOT died_on_the_way) AS `never recorded at a place of kind hospital`,
+    countIf(hospital IS NULL AND died_on_the_way) AS `who died on the way`,
     countIf(hospital IS NOT NULL AND minutes IS NULL) AS `arrivals without an exact time`
 FROM chosen
 GROUP BY incident

@@ -1,6 +1,6 @@
 -- Summary: Transports and their duration, by route and vehicle.
 -- Formula: Next arrival - departure, for each patient carried. The route ends where the patient
---   arrived, else where they were sent.
+--   arrived, else where they were sent. One on which the patient died is not unconfirmed.
 -- Zero time: the departure.
 -- n: transports with two exact ends
 -- Filters: the category at departure; the departure.
@@ -24,8 +24,9 @@ SELECT
     quantileExactInclusive(0.5)(minutes) AS median_minutes,
     min(minutes) AS min_minutes,
     max(minutes) AS max_minutes,
-    countIf(reached IS NULL) AS unconfirmed,
-    countIf(chosen.diverted) AS diverted
+    countIf(reached IS NULL AND died_at IS NULL) AS unconfirmed,
+    countIf(chosen.diverted) AS diverted,
+    count(died_at) AS died_on_the_way
 FROM chosen
 GROUP BY incident, origin, route_end, vehicle
 ORDER BY incident, origin, route_end, vehicle
@@ -33,7 +34,8 @@ ORDER BY incident, origin, route_end, vehicle
 SELECT
     incident,
     count(minutes) AS n,
-    countIf(reached IS NULL) AS `without a confirmed arrival`,
+    countIf(reached IS NULL AND died_at IS NULL) AS `without a confirmed arrival`,
+    countIf(reached IS NULL AND died_at IS NOT NULL) AS `on which the patient died`,
     countIf(reached IS NOT NULL AND minutes IS NULL) AS `with an estimated time`
 FROM chosen
 GROUP BY incident

@@ -1,4 +1,4 @@
-"""Counts over time: clearance, arrivals, occupancy and awareness."""
+"""Counts over time: evacuation, clearance, arrivals, occupancy and awareness."""
 
 import math
 from collections import Counter
@@ -60,15 +60,24 @@ def minutes_after(zero: datetime, moment: datetime) -> float:
     return (moment - zero).total_seconds() / 60
 
 
+def evacuation(evidence: Evidence) -> Markup | None:
+    """Survivors who have not left the site for good yet."""
+    rows = [r for r in evidence.journeys if r["site"] == "remaining" or r["evacuated_at"]]
+    label = "Patients yet to leave the site"
+    return _by_category(evidence, rows, "site_category", "evacuated_at", label, falling=True)
+
+
 def clearance(evidence: Evidence) -> Markup | None:
     """Survivors who have not left the scene yet."""
     rows = [r for r in evidence.journeys if r["scene"] == "remaining" or r["cleared_at"]]
-    return _by_category(evidence, rows, "scene_category", "cleared_at", falling=True)
+    label = "Patients yet to leave the scene"
+    return _by_category(evidence, rows, "scene_category", "cleared_at", label, falling=True)
 
 
 def arrivals(evidence: Evidence) -> Markup | None:
     rows = [row for row in evidence.journeys if row["hospital_at"]]
-    return _by_category(evidence, rows, "hospital_category", "hospital_at", falling=False)
+    label = "Patients who have reached a hospital"
+    return _by_category(evidence, rows, "hospital_category", "hospital_at", label, falling=False)
 
 
 def occupancy(evidence: Evidence) -> list[tuple[str, int, int | None, Markup]]:
@@ -112,7 +121,7 @@ def _plot(axis: Axis, highest: float, height: float, most: int) -> tuple[Plot, i
 
 
 def _by_category(
-    evidence: Evidence, rows: list[Row], category: str, moment: str, *, falling: bool
+    evidence: Evidence, rows: list[Row], category: str, moment: str, label: str, *, falling: bool
 ) -> Markup | None:
     if not rows or evidence.scattered or (zero := evidence.zero) is None:
         return None
@@ -135,7 +144,6 @@ def _by_category(
         for at, value in dict.fromkeys((steps[0], steps[len(steps) // 2], steps[-1])):
             keys.append(marker(name, axis.x(at), plot.y(value), 11))
         keys += _key(name, WIDTH - _LEGEND - 12, _TOP + 8 + 19 * index)
-    label = "Patients yet to leave the scene" if falling else "Patients who have reached a hospital"
     return picture(label, WIDTH, plot.height, [*plot.frame(step), *reversed(lines), *keys])
 
 

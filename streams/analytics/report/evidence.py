@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
 from functools import cached_property
+from operator import itemgetter
 from typing import Any
 
 from streams.analytics.catalog import QUERIES
@@ -15,25 +16,27 @@ Row = dict[str, Any]
 
 _DETAILS = {
     "incident": "SELECT * FROM incidents",
-    "journeys": "SELECT * FROM journeys ORDER BY seen_at, patient",
+    "journeys": "SELECT * FROM journeys INNER JOIN"
+    " (SELECT patient, place, destination AS bound_for, since, disposition FROM patients) AS rows"
+    " USING patient ORDER BY seen_at, patient",
     "stays": "SELECT patient, place, place_kind, arrived_at, left_at, open, time_estimated,"
-    " next_place FROM stays ORDER BY patient, number",
-    "transports": "SELECT patient, destination, left_at, arrived_at"
+    " next_place, dead_on_arrival FROM stays ORDER BY patient, number",
+    "transports": "SELECT patient, destination, left_at, arrived_at, died_at"
     " FROM transports ORDER BY patient, number",
     "triages": "SELECT patient, at, category FROM triages WHERE category IS NOT NULL"
     " AND category IS DISTINCT FROM previous ORDER BY patient, number",
     "routes": "SELECT origin, coalesce(reached, destination) AS target, count() AS transports,"
     " uniqExact(vehicle) AS vehicles, count(minutes) AS n, max(minutes) AS max_minutes,"
     " quantileExactInclusive(0.5)(minutes) AS median_minutes,"
-    " countIf(reached IS NULL) AS unconfirmed"
+    " countIf(reached IS NULL AND died_at IS NULL) AS unconfirmed, count(died_at) AS died"
     " FROM transports GROUP BY origin, target ORDER BY origin, transports DESC, target",
-    "handed_over": "SELECT patient, disposition FROM patients WHERE status = 'in_transit'"
-    " AND destination IS NULL AND disposition IN ('admitted', 'transferred') ORDER BY patient",
     "flags": "SELECT arrayJoin(flags) AS flag, arraySort(groupArray(patient)) AS patients"
     " FROM patients GROUP BY flag ORDER BY flag",
     "facts": "SELECT countIf(NOT retracted) AS standing, countIf(retracted) AS withdrawn,"
     " countIf(time_estimated AND NOT retracted) AS estimated FROM events"
-    " WHERE patient IS NOT NULL AND kind != 'retraction'",
+    " WHERE patient IS NOT NULL AND kind NOT IN ('retraction', 'acknowledgement')",
+    "acknowledged": "SELECT alert, count() AS times FROM events WHERE kind = 'acknowledgement'"
+    " GROUP BY alert ORDER BY alert",
     "lag": "SELECT countIf(reported_at IS NOT NULL) AS stamped, count() AS total FROM events"
     " WHERE kind IN ('location', 'triage') AND NOT retracted AND NOT reference"
     " AND ifNull(movement != 'position', true)",
@@ -78,13 +81,22 @@ class Evidence:
     @property
     def elapsed(self) -> float:
         """Minutes from T0 to the end of the record."""
-        last, zero = self.one("overview")["last_event_at"], self.zero
-        return (last - zero).total_seconds() / 60 if last and zero else 0
+        last = self.one("overview")["last_event_at"]
+        return self.after(last) if last else 0
+
+    def after(self, moment: datetime) -> float:
+        """Minutes after T0, which exists as soon as any time is exact."""
+        return (moment - (self.zero or moment)).total_seconds() / 60
+
+    @cached_property
+    def place_kinds(self) -> set[str | None]:
+        return {row["place_kind"] for row in self.details["stays"]}
 
     @cached_property
     def handed_over(self) -> dict[str, str]:
         """The disposition of each whose record ends at a door: in transit, but not missing."""
-        return {row["patient"]: row["disposition"] for row in self.details["handed_over"]}
+        rows = sorted(self.journeys, key=itemgetter("patient"))
+        return {row["patient"]: row["disposition"] for row in rows if row["handed_over"]}
 
     @property
     def awareness(self) -> float | None:

@@ -1,21 +1,16 @@
 """The figures as plain sentences, each held against its target."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from functools import partial
+from statistics import median
 
 from streams.analytics.report.evidence import Evidence, Row
+from streams.analytics.report.leaving import evacuated, scene_cleared
+from streams.analytics.report.measured import NO_ZERO, Measured, Verdict, when
 from streams.analytics.report.targets import TARGETS, Targets
-from streams.analytics.report.words import listing, minutes, number, percent, some
-
-
-class Measured(NamedTuple):
-    value: float | None
-    """In the target's unit. None if it cannot be measured; then the sentence says why."""
-    sentence: str
-    unfinished: bool = False
-    """True if it has not happened yet, so that `value` is only what has passed so far."""
+from streams.analytics.report.words import listing, minutes, percent, some
 
 
 @dataclass(frozen=True)
@@ -25,10 +20,7 @@ class Finding:
     sentence: str
     figure: str | None
     target: str | None
-    verdict: Literal["met", "missed", "open", "measured", "unmeasured"]
-
-
-_NO_ZERO = Measured(None, "The patients came over more than a week, so there is no common start.")
+    verdict: Verdict
 
 
 def findings(evidence: Evidence, targets: Targets) -> list[Finding]:
@@ -44,25 +36,14 @@ def _judge(name: str, measured: Measured, targets: Targets) -> Finding:
         target += "" if name in targets.given else " (default)"
     if value is None:
         return Finding(name, about.title, measured.sentence, None, target, "unmeasured")
-    figure = "not yet" if measured.unfinished else spell(value)
-    # Rounding only removes the error of binary fractions: 7 of 100 meets a target of 7%.
-    exact = round(value, 9)
-    verdict: Literal["met", "missed", "open", "measured"]
-    if limit is None:
-        verdict = "open" if measured.unfinished else "measured"
-    elif exact < limit if about.at_least else exact > limit:
-        verdict = "missed"
-    else:
-        verdict = "open" if measured.unfinished else "met"
+    if value < 0 and not measured.unfinished:
+        sentence = f"{measured.sentence} That is before T0, so the start or a date is wrong."
+        return Finding(name, about.title, sentence, None, target, "unmeasured")
+    figure = (
+        "not yet" if measured.unfinished else "≥\N{NO-BREAK SPACE}" * measured.floor + spell(value)
+    )
+    verdict = measured.verdict(limit, at_least=about.at_least)
     return Finding(name, about.title, measured.sentence, figure, target, verdict)
-
-
-def _when(evidence: Evidence, row: Row, column: str = "at") -> str:
-    local, zero = row[column].astimezone(evidence.zone), evidence.zero
-    same_day = zero and local.date() == zero.astimezone(evidence.zone).date()
-    side = "before" if row["minutes"] < 0 else "after"
-    clock = f"{local:%H:%M}" if same_day else f"{local:%Y-%m-%d %H:%M}"
-    return f"at {clock}, {minutes(abs(row['minutes']))} {side} T0"
 
 
 def _milestone(evidence: Evidence, name: str, happened: str, missing: str) -> Measured:
@@ -70,8 +51,8 @@ def _milestone(evidence: Evidence, name: str, happened: str, missing: str) -> Me
     if row["minutes"] is None:
         return Measured(None, missing)
     if evidence.scattered:
-        return _NO_ZERO
-    return Measured(row["minutes"], f"{happened} {_when(evidence, row)}.")
+        return NO_ZERO
+    return Measured(row["minutes"], f"{happened} at {when(evidence, row['at'])}.")
 
 
 def _first_triage(evidence: Evidence) -> Measured:
@@ -82,21 +63,25 @@ def _first_triage(evidence: Evidence) -> Measured:
 
 
 def _triage_complete(evidence: Evidence) -> Measured:
-    found = _milestone(evidence, "last_triage", "The last patient was first triaged", "")
-    if not found.sentence:
+    last = evidence.one("milestones", milestone="last_triage", declared=False)
+    if last["minutes"] is None:
         return _first_triage(evidence)
-    if found.value is None:
-        return found
-    sentence, triaged = found.sentence, [row for row in evidence.journeys if row["first_triage"]]
+    if evidence.scattered:
+        return NO_ZERO
+    if last["pending"]:
+        sentence = (
+            f"{some(last['n'], 'patient')} had been triaged by {when(evidence, last['at'])}. "
+            f"{some(last['pending'], 'living patient was', 'living patients were')} never triaged."
+        )
+        return Measured(evidence.elapsed, sentence, unfinished=True)
+    sentence = f"The last patient was first triaged at {when(evidence, last['at'])}."
+    triaged = [row for row in evidence.journeys if row["first_triage"]]
     timed = [row for row in triaged if row["first_triage_at"]]
     if max(timed, key=lambda row: row["first_triage_at"])["self_presented"]:
         sentence += " That patient was first seen at a hospital."
     if untimed := len(triaged) - len(timed):
         sentence += f" That leaves out {some(untimed, 'first triage')} with no exact time."
-    if never := sum(not (row["triage"] or row["deceased"]) for row in evidence.journeys):
-        sentence += f" {some(never, 'living patient was', 'living patients were')} never triaged."
-        return Measured(evidence.elapsed, sentence, unfinished=True)
-    return Measured(found.value, sentence)
+    return Measured(last["minutes"], sentence, bounds=(math.inf,) if untimed else ())
 
 
 def _first_transport(evidence: Evidence) -> Measured:
@@ -104,53 +89,39 @@ def _first_transport(evidence: Evidence) -> Measured:
     return _milestone(evidence, "first_transport", "The first vehicle left with a patient", missing)
 
 
-def _cleared(evidence: Evidence, rows: list[Row], who: str) -> Measured:
-    rows = [row for row in rows if row["patients"]]
-    total, untimed = sum(r["patients"] for r in rows), sum(r["untimed"] for r in rows)
-    if not evidence["clearance"]:
-        return Measured(None, "Nobody was recorded at a place of kind scene.")
-    if not rows:
-        return Measured(None, f"No {who} was recorded at a place of kind scene.")
-    if evidence.scattered:
-        return _NO_ZERO
-    if remaining := sum(row["remaining"] for row in rows):
-        sentence = f"The record ends with {remaining:,} of {some(total, who)} still at the scene."
-        return Measured(evidence.elapsed, sentence, unfinished=True)
-    if untimed == total:
-        return Measured(None, "No departure from the scene has an exact time.")
-    latest = max((r for r in rows if r["minutes"] is not None), key=lambda r: r["minutes"])
-    subject = f"The only {who}" if total == 1 else f"The last of {some(total, who)}"
-    sentence = f"{subject} left the scene {_when(evidence, latest, 'last_left_at')}."
-    if untimed:
-        sentence += f" That leaves out {some(untimed, 'departure')} with no exact time."
-    if any(stay["place_kind"] == "treatment" for stay in evidence.details["stays"]):
-        sentence += " Moving to a treatment area counts as leaving."
-    return Measured(latest["minutes"], sentence)
-
-
-def _red_cleared(evidence: Evidence) -> Measured:
-    rows = [row for row in evidence["clearance"] if row["category"] == "red"]
-    return _cleared(evidence, rows, "red patient")
-
-
 def _red_to_hospital(evidence: Evidence) -> Measured:
-    row = evidence.one("time-to-hospital", category="red")
-    if not any(journey["hospital"] for journey in evidence.journeys):
+    row, rows = evidence.one("time-to-hospital", category="red"), evidence.journeys
+    if not any(each["hospital"] for each in rows) and not row.get("died_on_the_way"):
         return Measured(None, "Nobody was recorded at a place of kind hospital.")
+    rest = ""
+    if row.get("pending"):
+        rest += f" No arrival is on record for {some(row['pending'], 'living red patient')}."
+    if row.get("died_on_the_way"):
+        rest += f" {some(row['died_on_the_way'], 'red patient')} died on the way."
     if not row.get("n"):
-        return Measured(None, "No red patient has an exact hospital arrival.")
+        return Measured(None, f"No red patient has an exact hospital arrival.{rest}")
     if evidence.scattered:
-        return _NO_ZERO
-    median = minutes(row["median_minutes"])
-    sentence = f"One red patient reached a hospital, after {median}."
+        return NO_ZERO
+    if unsorted := evidence.one("time-to-hospital", category=None).get("pending", 0):
+        rest += (
+            f" {some(unsorted, 'patient has', 'patients have')} neither a triage nor an arrival."
+        )
+    reds = [each["hospital_at"] for each in rows if each["hospital_category"] == "red"]
+    times = [evidence.after(at) for at in reds if at]
+    if untimed := len(reds) - len(times):
+        rest += f" That leaves out {some(untimed, 'arrival')} with no exact time."
+    middle = minutes(row["median_minutes"])
+    sentence = f"One red patient reached a hospital, after {middle}."
     if row["n"] > 1:
         sentence = (
-            f"{row['n']:,} red patients reached a hospital after a median of {median}; "
-            f"the last took {minutes(row['max_minutes'])}."
+            f"{row['n']:,} red patients reached a hospital after a median of {middle}; "
+            f"the slowest of these took {minutes(row['max_minutes'])}."
         )
-    if row["not_arrived"]:
-        sentence += f" No arrival is on record for {row['not_arrived']:,} more."
-    return Measured(row["median_minutes"], sentence)
+    waiting = sum(each["site"] == "remaining" and each["triage"] == "red" for each in rows)
+    earliest = [evidence.elapsed] * waiting + [0] * (untimed + max(row["pending"] - waiting, 0))
+    bounds = median(times + earliest), median(times + [math.inf] * len(earliest))
+    pending = bool(row["pending"] or unsorted)
+    return Measured(row["median_minutes"], sentence + rest, pending=pending, bounds=bounds)
 
 
 def _share(share: float | None, sentence: str, missing: str) -> Measured:
@@ -197,7 +168,7 @@ def _inversions(evidence: Evidence) -> Measured:
     if not row["pairs"]:
         row, moved = evidence.one("inversions", stage="departure"), "left"
     if row["pairs"] and evidence.scattered:
-        return _NO_ZERO
+        return NO_ZERO
     sentence = (
         f"In {row['inversions']:,} of {some(row['pairs'], 'pair')} of patients of different "
         f"urgency, the less urgent one {moved} first."
@@ -209,7 +180,7 @@ def _inversions(evidence: Evidence) -> Measured:
 def _hospital_load(evidence: Evidence) -> Measured:
     rows = [row for row in evidence["hospitals"] if row["capacity"] is not None]
     full = [row for row in rows if row["patients"] > row["capacity"]]
-    sentence = "No hospital received more patients than its capacity."
+    sentence = "No hospital has more arrivals on record than its capacity."
     if full:
         named = (f"{r['hospital']} ({r['patients']:,} for {r['capacity']:,})" for r in full)
         sentence = f"More patients than places went to {listing(named)}."
@@ -217,26 +188,51 @@ def _hospital_load(evidence: Evidence) -> Measured:
             sentence += f" At {listing(in_turn)}, the record never shows too many at once."
     if any(row["load"] is None for row in full):  # a capacity of 0, of which there is no share
         return Measured(float("inf"), sentence)
-    highest = max((row["load"] for row in rows if row["load"] is not None), default=None)
-    return _share(highest, sentence, "No hospital has a declared capacity.")
+    if not (rows := [row for row in rows if row["load"] is not None]):
+        return Measured(None, "No hospital has a declared capacity.")
+    highest = 100 * max(row["load"] for row in rows)
+    if not full and (
+        inbound := [f"{r['inbound']:,} to {r['hospital']}" for r in rows if r["inbound"]]
+    ):
+        sentence += f" Sent, with no arrival on record: {listing(inbound)}."
+    # Whoever is still to be placed may go to any of them, or be there unreported.
+    unplaced = sum(
+        each["site"] == "remaining" or (each["unaccounted"] and not each["bound_for"])
+        for each in evidence.journeys
+    )
+    if unplaced and not full:
+        sentence += f" {some(unplaced, 'patient has', 'patients have')} no hospital yet."
+    worst = max((r["patients"] + r["inbound"] + unplaced) / r["capacity"] for r in rows)
+    if any(r["inbound"] for r in evidence["hospitals"] if r["capacity"] == 0):
+        worst = math.inf
+    return Measured(highest, sentence, bounds=(100 * worst,))
 
 
 def _confirmed_arrivals(evidence: Evidence) -> Measured:
-    row = evidence.one("completeness", measure="confirmed_arrival")
+    row, rows = evidence.one("completeness", measure="confirmed_arrival"), evidence.journeys
+    died = evidence.one("overview")["died_on_the_way"]
+    if not row["total"]:
+        why = "Everyone who left died on the way." if died else "No departure was recorded."
+        return Measured(None, why)
     sentence = (
         f"{row['complete']:,} of {some(row['total'], 'departure')} ended in a recorded arrival."
     )
     handed_over = evidence.handed_over
-    moving = [each for each in evidence.journeys if each["status"] == "in_transit"]
+    moving = [each for each in rows if each["status"] == "in_transit"]
     aimed = evidence.one("completeness", measure="destination")["complete"]
     # A department's own records end at its door, and nobody in them was expected anywhere.
     if handed_over and not (aimed or row["complete"]) and all(m["concluded"] for m in moving):
         return Measured(None, "All who left have a final disposition, and none a destination.")
-    if lost := [each["patient"] for each in moving if each["patient"] not in handed_over]:
+    if died:
+        sentence += f" That leaves out {some(died, 'patient')} who died on the way."
+    if lost := [each["patient"] for each in moving if each["unaccounted"]]:
         sentence += f" Still in transit when the record ends: {listing(lost)}."
     if handed_over:
         sentence += f" Admitted or transferred, to no named destination: {listing(handed_over)}."
-    return _share(row["share"], sentence, "No departure was recorded.")
+    remaining = sum(each["site"] == "remaining" for each in rows)
+    if remaining and row["complete"] == row["total"]:
+        sentence += f" {some(remaining, 'patient is', 'patients are')} not evacuated."
+    return Measured(100 * row["share"], sentence, pending=bool(lost or remaining))
 
 
 def _lag(evidence: Evidence) -> Measured:
@@ -254,7 +250,9 @@ def _lag(evidence: Evidence) -> Measured:
 
 def _awareness(evidence: Evidence) -> Measured:
     share, stamps = evidence.awareness, evidence.details["lag"][0]
-    sentence = f"Command had both place and category right for {percent(share)} of patient-minutes."
+    sentence = (
+        f"Command had whereabouts and category right for {percent(share)} of patient-minutes."
+    )
     if unstamped := stamps["total"] - stamps["stamped"]:
         sentence += f" It counts {some(unstamped, 'report')} with no time of receipt as prompt."
     missing = "No patient has exact times throughout."
@@ -262,11 +260,13 @@ def _awareness(evidence: Evidence) -> Measured:
 
 
 _MEASURES: dict[str, Callable[[Evidence], Measured]] = {
+    "site-cleared": partial(evacuated, reds=False),
+    "red-evacuated": partial(evacuated, reds=True),
     "first-triage": _first_triage,
     "triage-complete": _triage_complete,
     "first-transport": _first_transport,
-    "red-cleared": _red_cleared,
-    "scene-cleared": lambda evidence: _cleared(evidence, evidence["clearance"], "survivor"),
+    "red-cleared": partial(scene_cleared, reds=True),
+    "scene-cleared": partial(scene_cleared, reds=False),
     "red-to-hospital": _red_to_hospital,
     "triage-correct": _triage_correct,
     "under-triage": _under_triage,
@@ -277,32 +277,3 @@ _MEASURES: dict[str, Callable[[Evidence], Measured]] = {
     "lag": _lag,
     "awareness": _awareness,
 }
-
-
-def summary(evidence: Evidence) -> Iterator[str]:
-    """The opening paragraph."""
-    overview = evidence.one("overview")
-    if not overview["patients"]:
-        yield "No patient was recorded."
-        return
-    yield f"{some(overview['patients'], 'patient was', 'patients were')} recorded."
-    if arrived := [row["hospital"] for row in evidence.journeys if row["hospital"]]:
-        hospitals = len(set(arrived))
-        where = arrived[0] if hospitals == 1 else f"one of {hospitals:,} hospitals"
-        who = f"Of these, {len(arrived):,}"
-        if len(arrived) == overview["patients"]:
-            who = "Each" if len(arrived) > 1 else "That patient"
-        yield f"{who} reached {where}."
-    states = {
-        "at a known place": overview["at_place"],
-        "released": overview["released"],
-        **Counter(sorted(evidence.handed_over.values())),
-        "in transit": overview["in_transit"] - len(evidence.handed_over),
-        "never located": overview["unlocated"],
-    }
-    ends = (f"{count:,} {state}" for state, count in states.items() if count)
-    yield f"The record ends with {listing(ends)}."
-    if overview["deceased"]:
-        yield f"{overview['deceased']:,} died."
-    if (median := overview["median_stay_minutes"]) is not None:
-        yield f"The median stay in one place was {number(median)} minutes."

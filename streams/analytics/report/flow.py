@@ -55,10 +55,14 @@ def _moves(evidence: Evidence) -> tuple[Counter[tuple[Stop, Stop]], Counter[Stop
     stays, routes = evidence.by_patient("stays"), []
     for journey in evidence.journeys:
         own = stays.get(journey["patient"], [])
+        if journey["died_on_the_way"]:
+            own = [stay for stay in own if not stay["dead_on_arrival"]]
         route = [(stay["place"], True) for stay in own]
         if journey["self_presented"]:
             route.insert(0, ("First seen at hospital", False))
-        if own and journey["status"] in ("released", "in_transit"):
+        if own and journey["died_on_the_way"]:
+            route.append(("Died on the way", False))
+        elif own and journey["status"] in ("released", "in_transit"):
             ending = evidence.handed_over.get(journey["patient"]) or journey["status"]
             route.append((ending.replace("_", " ").capitalize(), False))
         routes.append(route)

@@ -31,7 +31,7 @@ class _Lane:
 
     def moments(self) -> Iterator[float]:
         for row in *self.stays, *self.transports, *self.triages:
-            for column in "arrived_at", "left_at", "at":
+            for column in "arrived_at", "left_at", "died_at", "at":
                 if row.get(column):
                     yield minutes_after(self.zero, row[column])
 
@@ -75,15 +75,23 @@ def _lane(lane: _Lane, axis: Axis) -> Iterator[Markup]:
     yield element("text", "tag", lane.label, x=15, y=3.4)
     for transport in lane.transports:
         start = x(transport["left_at"])
-        if transport["arrived_at"]:
-            yield element("path", "ride", d=f"M{start:.1f} 0H{x(transport['arrived_at']):.1f}")
+        if ended := transport["arrived_at"] or transport["died_at"]:
+            yield element("path", "ride", d=f"M{start:.1f} 0H{x(ended):.1f}")
         elif not (lane.handed_over and transport is lane.transports[-1]):
             end = min(start + 22, WIDTH - 8)
             yield element("path", "ride unconfirmed", d=f"M{start:.1f} 0H{end:.1f}")
             yield element("text", "tag strong", "?", x=end + 2, y=3.4)
+        if transport["died_at"]:
+            note = element("title", "", "died on the way")
+            yield element("text", "strong halo", "†", note, x=x(transport["died_at"]), y=4)
     marks = [x(triage["at"]) for triage in lane.triages]
     for stay in lane.stays:
         yield from _stay(stay, x, axis.right, marks)
+    if lane.journey["status"] == "unlocated":
+        at = max(marks, default=axis.left)
+        fits = at < axis.right - 70
+        style = "tag strong" if fits else "tag strong end"
+        yield element("text", style, "never located", x=at + (9 if fits else -9), y=3.4)
     for triage, at in zip(lane.triages, marks, strict=True):
         yield shape(triage["category"], at, 0, 9)
 

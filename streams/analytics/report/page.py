@@ -8,10 +8,12 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from streams import __version__
 from streams.analytics.catalog import QUERIES
 from streams.analytics.report import curves, words
-from streams.analytics.report.evidence import Evidence, gather
-from streams.analytics.report.findings import Finding, findings, summary
+from streams.analytics.report.evidence import Evidence, Row, gather
+from streams.analytics.report.findings import Finding, findings
 from streams.analytics.report.flow import flow
 from streams.analytics.report.lanes import lanes
+from streams.analytics.report.leaving import headline
+from streams.analytics.report.summary import summary
 from streams.analytics.report.svg import SHAPES
 from streams.analytics.report.targets import Targets
 from streams.analytics.service import Analytics
@@ -39,15 +41,18 @@ def render_report(
             overview=evidence.one("overview"),
             scattered=evidence.scattered,
             summary=" ".join(summary(evidence)),
+            headline=headline(evidence),
             findings=found,
+            outstanding=_outstanding(evidence),
             unmeasured=_by_reason(found),
             flow=flow(evidence),
+            evacuation=curves.evacuation(evidence),
             clearance=curves.clearance(evidence),
             arrivals=curves.arrivals(evidence),
             occupancy=curves.occupancy(evidence),
             awareness=curves.awareness(evidence),
             lanes=lanes(evidence),
-            place_kinds={row["place_kind"] for row in evidence.details["stays"]},
+            place_kinds=evidence.place_kinds,
             matrix=Counter(
                 (r["model_answer"], r["first_triage"]) for r in evidence.journeys if r["verdict"]
             ),
@@ -56,6 +61,12 @@ def render_report(
         )
     )
     return page, found
+
+
+def _outstanding(evidence: Evidence) -> list[Row]:
+    """The living who remain or are unaccounted for, most urgent first."""
+    rows = (row for row in evidence.journeys if row["site"] == "remaining" or row["unaccounted"])
+    return sorted(rows, key=lambda row: list(SHAPES).index(row["triage"] or "none"))
 
 
 def _by_reason(found: list[Finding]) -> dict[str, list[Finding]]:

@@ -14,16 +14,19 @@ class Target(NamedTuple):
     at_least: bool = False
 
 
+# A title names what is measured. It stands above an unfinished figure too, so it claims nothing.
 TARGETS = {
+    "site-cleared": Target("Time to evacuate the site", "min"),
+    "red-evacuated": Target("Time to evacuate the red patients", "min"),
     "first-triage": Target("First triage", "min"),
-    "triage-complete": Target("Last patient first triaged", "min"),
+    "triage-complete": Target("Time to triage the patients", "min"),
     "first-transport": Target("First vehicle leaves with a patient", "min", 15),
-    "red-cleared": Target("Last red patient leaves the scene", "min"),
-    "scene-cleared": Target("Last survivor leaves the scene", "min"),
+    "red-cleared": Target("Time to move red patients off the scene", "min"),
+    "scene-cleared": Target("Time to move survivors off the scene", "min"),
     "red-to-hospital": Target("Median time to hospital, red", "min"),
     "triage-correct": Target("First triages that were right", "%", at_least=True),
-    "under-triage": Target("Under-triage: reds not called red", "%", 5),
-    "over-triage": Target("Over-triage: others called red", "%", 35),
+    "under-triage": Target("Under-triage: reds among those not called red", "%", 5),
+    "over-triage": Target("Over-triage: others among those called red", "%", 35),
     "inversions": Target("Pairs carried in the wrong order", "%"),
     "hospital-load": Target("Highest load of a hospital", "%", 100),
     "confirmed-arrivals": Target("Departures with a confirmed arrival", "%", 100, at_least=True),
