@@ -6,7 +6,7 @@ make serves neither, and a declared place that is claimed keeps its values apart
 back whole when the alias is dropped.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from streams.events.entry import Body
@@ -40,14 +40,16 @@ class Declarations:
             self._claims.setdefault(place_key(alias), set()).add(key)
 
     def change(self, change: Body) -> None:
-        if "clear" in change or "drop_aliases" in change:
-            self._clear(change)
+        dropped = set(map(place_key, change.get("drop_aliases", ())))
+        if "remove" not in change and (dropped or "clear" in change):
+            self._clear(self._resolve(change["place"]), change.get("clear", ()), dropped)
         if "merge_into" in change:
             self._merge(self._declared(change["place"]), self._declared(change["merge_into"]))
         if "rename" in change:
             self._rename(self._declared(change["place"]), change["rename"])
         if "remove" in change and (key := self._resolve(change["place"])) in self._places:
             self._remove(key)
+            self._drop(self._removed, key, dropped)
 
     def result(self) -> tuple[list[Values], list[Values], dict[str, str]]:
         """The places, those removed, and from the key of each bound name to its place's key."""
@@ -104,13 +106,11 @@ class Declarations:
             self.declare({"name": name})
         return key
 
-    def _clear(self, change: Body) -> None:
-        key = self._resolve(change["place"])
+    def _clear(self, key: str, fields: Iterable[str], dropped: set[str]) -> None:
         if key not in self._places:
             return
-        dropped = set(map(place_key, change.get("drop_aliases", ())))
         for each in key, *self._absorbed(key):
-            for field in change.get("clear", ()):
+            for field in fields:
                 for name in _CLEARED.get(field, ()):
                     self._places[each].pop(name, None)
             self._drop(self._places, each, dropped)

@@ -81,6 +81,10 @@ class PlaceLoad(KnownPlace):
     """False for a place that only reports mention."""
     present: int
     inbound: int
+    patients: int
+    """How many were ever reported there or sent there."""
+    similar: list[str]
+    """The places that may be this one, spelt differently. Nearest first."""
 
 
 class TimelineNote(Shape):

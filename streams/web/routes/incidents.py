@@ -1,9 +1,8 @@
 """Incidents, their settings and their places."""
 
-from collections import Counter
-
 from fastapi import APIRouter, Response
 
+from streams.tracking.setup_lists import place_rows
 from streams.web import shapes
 from streams.web.access import IncidentInPath, Observer, SignedIn
 from streams.web.answers import Json
@@ -45,20 +44,5 @@ def list_places(caller: Observer, incident: IncidentInPath, when: When) -> Respo
     """Every place that is declared or reported, with how many are there and on their way."""
     live = caller.live()
     rows = live.rows(*when.read(caller))
-    present, inbound = Counter(r.place for r in rows), Counter(r.destination for r in rows)
     with live.tracker() as tracker:
-        spots = [(spot.name, spot.kind, spot.declared) for spot in tracker.places]
-    return Json(
-        [
-            {
-                "name": name,
-                "kind": kind,
-                "aliases": declared.aliases if declared else (),
-                **{field: getattr(declared, field, None) for field in ("lat", "lon", "capacity")},
-                "declared": declared is not None,
-                "present": present[name],
-                "inbound": inbound[name],
-            }
-            for name, kind, declared in sorted(spots, key=lambda spot: spot[0])
-        ]
-    )
+        return Json(place_rows(tracker, rows))

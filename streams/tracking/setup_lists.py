@@ -1,0 +1,53 @@
+"""An incident's places and the changes to its settings, as the doors list them."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+from streams.events.entry import OF_THE_COPY
+from streams.events.times import from_millis
+from streams.tracking.facts import facts_of
+from streams.tracking.near_places import near_spellings
+from streams.tracking.row import Row
+from streams.tracking.settings import taken_at
+from streams.tracking.tracker import Tracker
+
+_ABOUT_THE_EVENT = frozenset(
+    {"kind", "at", "reported_at", "reason", "time_estimated", *OF_THE_COPY}
+)
+
+
+def place_rows(tracker: Tracker, rows: Iterable[Row]) -> list[dict[str, Any]]:
+    """Every place that is declared or reported, by name. `rows` say who is there."""
+    rows = list(rows)
+    present, inbound = Counter(r.place for r in rows), Counter(r.destination for r in rows)
+    similar = near_spellings(tracker.places)
+    return [
+        {
+            "name": spot.name,
+            "kind": spot.kind,
+            "aliases": getattr(spot.declared or spot.removed, "aliases", ()),
+            **{name: getattr(spot.declared, name, None) for name in ("lat", "lon", "capacity")},
+            "declared": spot.declared is not None,
+            "present": present[spot.name],
+            "inbound": inbound[spot.name],
+            "patients": len(set().union(*(each.patients for each in spot.mentions.values()))),
+            "similar": similar.get(spot.name, ()),
+        }
+        for spot in sorted(tracker.places, key=lambda spot: spot.name)
+    ]
+
+
+def setup_changes(tracker: Tracker) -> list[dict[str, Any]]:
+    """The `incident` events in the order in which they apply, undone ones included."""
+    return [
+        {
+            "id": fact.id,
+            "at": from_millis(taken_at(fact.entry)),
+            "by": fact.entry.source,
+            "reason": fact.body.get("reason"),
+            "undone": fact.retracted,
+            "sets": {k: v for k, v in fact.entry.fields().items() if k not in _ABOUT_THE_EVENT},
+        }
+        for fact in facts_of(tracker.ledger.of_kind("incident"), tracker.ledger)
+    ]
