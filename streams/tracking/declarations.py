@@ -27,29 +27,16 @@ class Declarations:
         self._bound: dict[str, str] = {}
         self._claims: dict[str, set[str]] = {}
 
-    def declare(self, place: Body) -> None:
-        name, aliases = place["name"], place.get("aliases", ())
-        key = self._revive(name) if self._removed else self._key(name)
-        known = self._places.setdefault(key, {})
-        if known and self._bound and place_key(known["name"]) != place_key(name):
-            place = place | {"name": known["name"]}
-        _update(known, place)
-        for alias in aliases:
-            if self._removed:
-                self._take_from_removed(alias, key)
-            self._claims.setdefault(place_key(alias), set()).add(key)
+    def take(self, body: Body) -> None:
+        """What an `incident` event says of places."""
+        for place in body.get("places", ()):
+            self._declare(place)
+        for change in body.get("place_changes", ()):
+            self._change(change)
 
-    def change(self, change: Body) -> None:
-        dropped = set(map(place_key, change.get("drop_aliases", ())))
-        if "remove" not in change and (dropped or "clear" in change):
-            self._clear(self._resolve(change["place"]), change.get("clear", ()), dropped)
-        if "merge_into" in change:
-            self._merge(self._declared(change["place"]), self._declared(change["merge_into"]))
-        if "rename" in change:
-            self._rename(self._declared(change["place"]), change["rename"])
-        if "remove" in change and (key := self._resolve(change["place"])) in self._places:
-            self._remove(key)
-            self._drop(self._removed, key, dropped)
+    def shown(self, name: str) -> str:
+        """The name that this place has so far."""
+        return str(self._places.get(self._resolve(name), {}).get("name", name))
 
     def result(self) -> tuple[list[Values], list[Values], dict[str, str]]:
         """The places, those removed, and from the key of each bound name to its place's key."""
@@ -68,6 +55,30 @@ class Declarations:
                 places[claimant], absorbed_by[key] = merged, claimant
         bound = {name: last(key) for name, key in self._bound.items()}
         return list(places.values()), list(self._removed.values()), bound
+
+    def _declare(self, place: Body) -> None:
+        name, aliases = place["name"], place.get("aliases", ())
+        key = self._revive(name) if self._removed else self._key(name)
+        known = self._places.setdefault(key, {})
+        if known and self._bound and place_key(known["name"]) != place_key(name):
+            place = place | {"name": known["name"]}
+        _update(known, place)
+        for alias in aliases:
+            if self._removed:
+                self._take_from_removed(alias, key)
+            self._claims.setdefault(place_key(alias), set()).add(key)
+
+    def _change(self, change: Body) -> None:
+        dropped = set(map(place_key, change.get("drop_aliases", ())))
+        if "remove" not in change and (dropped or "clear" in change):
+            self._clear(self._resolve(change["place"]), change.get("clear", ()), dropped)
+        if "merge_into" in change:
+            self._merge(self._declared(change["place"]), self._declared(change["merge_into"]))
+        if "rename" in change:
+            self._rename(self._declared(change["place"]), change["rename"])
+        if "remove" in change and (key := self._resolve(change["place"])) in self._places:
+            self._remove(key)
+            self._drop(self._removed, key, dropped)
 
     def _key(self, name: str) -> str:
         key = place_key(name)
@@ -103,7 +114,7 @@ class Declarations:
         if key in self._removed:
             self._places[key] = self._removed.pop(key)
         elif key not in self._places:
-            self.declare({"name": name})
+            self._declare({"name": name})
         return key
 
     def _clear(self, key: str, fields: Iterable[str], dropped: set[str]) -> None:

@@ -16,6 +16,7 @@ from streams.tracking.places import Spot
 MOST = 5
 
 _WORD = re.compile(r"[^\W\d_]+|\d+")
+_IN_A_SERIES = re.compile(r".|\d+|[ivx]+")
 _JOINED = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _UMLAUT = re.compile(r"(?<=[aou])e")
 _DIRECTION = re.compile(r"nor[dt]|south|sud|east|est|ost|sever|jih|vychod|zapad|ober|unter")
@@ -65,7 +66,7 @@ class _Spelling:
     @property
     def series(self) -> tuple[str, ...]:
         """The numbers and letters that tell the places of a series apart."""
-        return tuple(word for word in self.words if len(word) == 1 or word.isdigit())
+        return tuple(filter(_IN_A_SERIES.fullmatch, self.words))
 
 
 def near_spellings(spots: Iterable[Spot]) -> dict[str, tuple[str, ...]]:

@@ -110,10 +110,7 @@ def fold_settings(standing: Iterable[Entry]) -> Settings:
         for name, items in lists.items():
             if name in body:
                 items |= {fold_case(item): item for item in body[name]}
-        for place in body.get("places", ()):
-            declarations.declare(place)
-        for change in body.get("place_changes", ()):
-            declarations.change(change)
+        declarations.take(body)
         for milestone in body.get("milestones", ()):
             key = milestone["at"], milestone["name"]
             milestones[key] = milestone | {"at": from_millis(milestone["at"])}

@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-from streams.events.entry import OF_THE_COPY
+from streams.events.entry import OF_THE_COPY, Body
 from streams.events.times import from_millis
+from streams.tracking.declarations import Declarations
 from streams.tracking.facts import facts_of
 from streams.tracking.near_places import near_spellings
 from streams.tracking.row import Row
@@ -40,14 +41,31 @@ def place_rows(tracker: Tracker, rows: Iterable[Row]) -> list[dict[str, Any]]:
 
 def setup_changes(tracker: Tracker) -> list[dict[str, Any]]:
     """The `incident` events in the order in which they apply, undone ones included."""
-    return [
-        {
-            "id": fact.id,
-            "at": from_millis(taken_at(fact.entry)),
-            "by": fact.entry.source,
-            "reason": fact.body.get("reason"),
-            "undone": fact.retracted,
-            "sets": {k: v for k, v in fact.entry.fields().items() if k not in _ABOUT_THE_EVENT},
-        }
-        for fact in facts_of(tracker.ledger.of_kind("incident"), tracker.ledger)
-    ]
+    changes, so_far = [], Declarations()
+    for fact in facts_of(tracker.ledger.of_kind("incident"), tracker.ledger):
+        sets = {k: v for k, v in fact.entry.fields().items() if k not in _ABOUT_THE_EVENT}
+        changes.append(
+            {
+                "id": fact.id,
+                "at": from_millis(taken_at(fact.entry)),
+                "by": fact.entry.source,
+                "reason": fact.body.get("reason"),
+                "undone": fact.retracted,
+                "sets": sets | _as_named_then(sets, so_far),
+            }
+        )
+        if not fact.retracted:
+            so_far.take(fact.body)
+    return changes
+
+
+def _as_named_then(sets: Body, so_far: Declarations) -> Body:
+    """A step gives a place's first name, which whoever took it may never have seen."""
+    naming = {"places": ("name",), "place_changes": ("place", "merge_into")}
+    return {
+        field: [
+            each | {n: so_far.shown(each[n]) for n in names if n in each} for each in sets[field]
+        ]
+        for field, names in naming.items()
+        if field in sets
+    }

@@ -84,7 +84,7 @@ class SetupChange(shapes.Shape):
     reason: str | None
     undone: bool
     sets: dict[str, Any]
-    """The fields of its `incident` event."""
+    """The fields of its `incident` event, with places under the names that they had then."""
 
 
 @router.post("/settings", response_model=Changed)

@@ -45,7 +45,7 @@ function entrance(incident) {
 const enter = (incident) => location.replace(entrance(incident));
 
 function listing(incidents) {
-  const tile = ({ incident, name, mode, started_at: started, timezone }) => {
+  const tile = ({ incident, name, mode, started_at: started, timezone, closed_at: closed }) => {
     setZone(timezone);
     return h(
       "li.panel",
@@ -55,13 +55,17 @@ function listing(incidents) {
         joined([name && incident, started && dateAndTime(started)]),
         " ",
         mode === "exercise" && h("span.badge", t("frame.exercise")),
+        " ",
+        closed && h("span.badge.plain", t("closing.closed")),
       ),
     );
   };
-  const newestFirst = [...incidents].sort((a, b) =>
-    (b.started_at ?? "").localeCompare(a.started_at ?? ""),
+  const openFirst = [...incidents].sort(
+    (a, b) =>
+      Boolean(a.closed_at) - Boolean(b.closed_at) ||
+      (b.started_at ?? "").localeCompare(a.started_at ?? ""),
   );
-  return [h("h1", t("screen.incidents")), h("ul.tiles", newestFirst.map(tile))];
+  return [h("h1", t("screen.incidents")), h("ul.tiles", openFirst.map(tile))];
 }
 
 function welcome() {

@@ -1,25 +1,29 @@
 // An incident's settings. Each change is an event, which says only what changed.
 
-import { placesOf } from "../board/picture.js";
 import { h } from "../core/dom.js";
 import { now, wallClock, when } from "../core/time.js";
 import { link, param } from "../core/url.js";
-import { joined, number, t, term } from "../core/words.js";
+import { t } from "../core/words.js";
 import { button, form, input, labelled, panel, select, submit } from "../parts/controls.js";
 import { ask } from "../parts/dialog.js";
 import { livePage } from "../parts/live.js";
-import { record } from "../parts/record.js";
-import { reporting } from "../parts/toast.js";
+import { record, step } from "../parts/record.js";
+import { reporting, toast } from "../parts/toast.js";
 import { zoneInput } from "../parts/zones.js";
+import { changesPanel } from "../setup/changes.js";
+import { closingPanel } from "../setup/closing.js";
+import { followed, items } from "../setup/lists.js";
+import { placesPanel } from "../setup/places.js";
 
-const KINDS = ["scene", "treatment", "transfer", "hospital", "shelter", "morgue", "other"];
-const THRESHOLDS = ["overdue_minutes", "transit_minutes", "waiting_minutes"];
-const LISTED = 200;
+const DEFAULT_MINUTES = { overdue_minutes: 30, transit_minutes: 60, waiting_minutes: 30 };
+const THRESHOLDS = Object.keys(DEFAULT_MINUTES);
 
 export function open(main) {
-  livePage(main, ({ rows, settings }) =>
+  const places = followed(["places"], () => redraw());
+  const changes = followed(["settings", "changes"], () => redraw());
+  const view = ({ rows, settings }) =>
     h(
-      "div.stack.wide",
+      "div.stack.wide.setup",
       h(
         "div.heading",
         h("h1", t("screen.setup")),
@@ -27,24 +31,21 @@ export function open(main) {
       ),
       h(
         "div.columns",
+        h("div.stack", placesPanel(places.list, settings, redraw), milestonesPanel(settings)),
         h(
           "div.stack",
-          placesPanel(placesOf([...rows.values()], settings)),
-          milestonesPanel(settings),
+          generalPanel(settings),
+          closingPanel(settings, rows),
+          changesPanel(changes.list, redraw),
         ),
-        generalPanel(settings),
       ),
-    ),
-  );
+    );
+  const { redraw } = livePage(main, view, (message, feed) => {
+    if (!feed.position || feed.stale) return;
+    places.refresh(feed.position);
+    changes.refresh(feed.position);
+  });
 }
-
-const save = (fields, tz) =>
-  record([{ kind: "incident", ...fields }], { done: t("common.saved"), tz });
-const items = (text) =>
-  text
-    .split(",")
-    .map((item) => item.trim())
-    .filter(Boolean);
 
 /** The zone in which this page shows times, and so the one in which they are typed. */
 const shownZone = (settings) =>
@@ -62,16 +63,13 @@ function generalPanel(settings) {
     aliases: settings.aliases.join(", "),
     tag_issuers: settings.tag_issuers.join(", "),
   };
-  const change = reporting(async (values) => {
-    const fields = {};
-    for (const [name, value] of Object.entries(values).filter(
-      ([name, value]) => value && value !== shown[name],
-    )) {
-      if (THRESHOLDS.includes(name))
-        fields.thresholds = { ...fields.thresholds, [name]: Number(value) };
-      else fields[name] = Array.isArray(settings[name]) ? items(value) : value;
-    }
-    await save(fields, fields.timezone ?? shownZone(settings));
+  const change = reporting(async (values, { elements }) => {
+    const changed = Object.entries(values).filter(([name, value]) => value !== shown[name]);
+    if (!changed.length) return toast(t("setup.unchanged"));
+    const fields = fieldsFor(changed, settings);
+    const tz = fields.timezone ?? shownZone(settings);
+    await step("settings", { ...fields, tz }, { done: t("common.saved") });
+    for (const name of fields.clear) elements[name].value = DEFAULT_MINUTES[name] ?? "";
   });
   const text = (name, props) => input(name, t(`setup.${name}`), { value: shown[name], ...props });
   const modes = [
@@ -115,85 +113,21 @@ function generalPanel(settings) {
   );
 }
 
-function placesPanel(places) {
-  const line = (place) =>
-    h(
-      "li",
-      { key: place.name },
-      h(
-        "div.grow",
-        h("strong", place.name),
-        " ",
-        !place.kind && h("span.badge", t("setup.noKind")),
-        h(
-          "div.small.quiet",
-          joined([
-            place.kind && term("kind", place.kind),
-            place.capacity != null && `${t("setup.capacity")} ${number(place.capacity)}`,
-            place.lat != null && `${place.lat}, ${place.lon}`,
-            place.aliases?.join(", "),
-          ]),
-        ),
-      ),
-      button(t("common.edit"), () => editPlace(place), {
-        class: "slim",
-        "aria-label": `${t("common.edit")}: ${place.name}`,
-      }),
-    );
-  return panel(
-    "places",
-    t("setup.places"),
-    button(t("setup.addPlace"), () => editPlace({ kind: places.length ? "hospital" : "scene" }), {
-      class: "primary",
-    }),
-    places.length
-      ? h("ul.lines", places.slice(0, LISTED).map(line))
-      : h("p.empty", t("setup.noPlaces")),
-  );
-}
-
-function editPlace(place) {
-  const degrees = (name, limit) =>
-    input(name, t(`setup.${name}`), {
-      type: "number",
-      step: "any",
-      min: -limit,
-      max: limit,
-      value: place[name],
-    });
-  ask({
-    title: place.name ?? t("setup.addPlace"),
-    content: [
-      !place.name && input("name", t("setup.placeName"), { required: true }),
-      h(
-        "div.fields",
-        labelled(
-          t("setup.kind"),
-          select(
-            KINDS.map((kind) => [kind, term("kind", kind)]),
-            { name: "kind", value: place.kind ?? "other" },
-          ),
-        ),
-        input("capacity", t("setup.capacity"), {
-          type: "number",
-          min: 0,
-          max: 1_000_000,
-          value: place.capacity,
-        }),
-        degrees("lat", 90),
-        degrees("lon", 180),
-      ),
-      input("aliases", t("setup.placeAliases"), {
-        value: place.aliases?.join(", "),
-        hint: t("setup.placeAliasesHint"),
-      }),
-    ],
-    confirm: t("common.save"),
-    act(values) {
-      if (!values.lat !== !values.lon) throw new Error(t("setup.bothCoordinates"));
-      return save({ places: [{ name: place.name, ...values, aliases: items(values.aliases) }] });
-    },
-  });
+/** An emptied field is cleared. What cannot be cleared is refused, so that "Saved" is true. */
+function fieldsFor(changed, settings) {
+  const fields = { clear: [] };
+  for (const [name, value] of changed) {
+    if (Array.isArray(settings[name])) {
+      fields[name] = items(value, settings[name]);
+      const gone = settings[name].find((item) => !fields[name].includes(item));
+      if (gone) throw new Error(t("setup.onlyAdds", { name: gone }));
+    } else if (!value && name === "timezone") throw new Error(t("setup.needsZone"));
+    else if (!value) fields.clear.push(name);
+    else if (THRESHOLDS.includes(name))
+      fields.thresholds = { ...fields.thresholds, [name]: Number(value) };
+    else fields[name] = value;
+  }
+  return fields;
 }
 
 function milestonesPanel(settings) {
@@ -210,7 +144,11 @@ function milestonesPanel(settings) {
         input("note", t("setup.milestoneNote")),
       ],
       confirm: t("common.save"),
-      act: (milestone) => save({ milestones: [milestone] }, shownZone(settings)),
+      act: (milestone) =>
+        record([{ kind: "incident", milestones: [milestone] }], {
+          done: t("common.saved"),
+          tz: shownZone(settings),
+        }),
     });
   };
   const line = ({ at, name, note }) =>

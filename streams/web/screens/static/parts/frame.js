@@ -1,10 +1,11 @@
-// What surrounds every screen: the bar, and the banners for an exercise and for stale data.
+// What surrounds every screen: the bar, and the banners for an exercise, a closed incident
+// and stale data.
 
 import { LANGUAGES } from "../catalogue.js";
 import { h, render } from "../core/dom.js";
 import { may, session, signOut } from "../core/session.js";
 import { recall, remember } from "../core/storage.js";
-import { clock, now, setZone } from "../core/time.js";
+import { clock, now, setZone, when } from "../core/time.js";
 import { link, param, setParams } from "../core/url.js";
 import { joined, language, t } from "../core/words.js";
 import { SCREENS } from "../screens.js";
@@ -68,8 +69,21 @@ function draw() {
         { key: "exercise" },
         h("span", h("strong", t("frame.exercise")), " ", t("frame.notReal")),
       ),
+    settings.closed_at && h("p.closed", { key: "closed" }, closing(settings)),
     connection?.stale && h("p.stale", { key: "stale", role: "alert" }, staleness(connection)),
   );
+}
+
+function closing({ closed_at: since }) {
+  return [
+    h("strong", t("closing.since", { time: when(since) })),
+    " ",
+    t("closing.effect"),
+    " ",
+    may("operator") &&
+      !["setup", "wall"].includes(state.screen) &&
+      h("a.no-print", { href: link("setup") }, t("closing.toReopen")),
+  ];
 }
 
 function staleness({ heardAt }) {

@@ -4,16 +4,20 @@
 import { plain } from "../core/words.js";
 
 const SHORT = { saint: "st", sankt: "st", sainte: "st", ste: "st" };
+// Between digits punctuation tells numbers apart, and before one a dash may be a minus.
+const PUNCTUATION = /(\d[-.,;:'"()]+(?=\d)|-(?=\d))|[-.,;:'"()·„“”«»]/g;
 
 /** Equal for names that the server takes for one place. */
-export const placeKey = (name) =>
-  name
+export function placeKey(name) {
+  const unspaced = name
     .normalize("NFC")
     .toLowerCase()
     .replaceAll("ß", "ss")
-    .replace(/\s|(?<!\d)\.|\.(?!\d)/g, "")
+    .replace(/\s/g, "")
     .replace(/[’‘´`ʼ]/g, "'")
     .replace(/[–—‐‑]/g, "-");
+  return unspaced.replace(PUNCTUATION, "$1") || unspaced;
+}
 
 /** Whether two names are a slip apart. `Tent 1` and `Tent 2`, or `Ward A` and `Ward B`, are not. */
 export function spelledAlike(one, other) {
@@ -24,8 +28,8 @@ export function spelledAlike(one, other) {
 }
 
 function wordsOf(name) {
-  const words = plain(name).replaceAll("ß", "ss").replace(/['’]/g, "").match(/\p{L}+|\d+/gu) ?? [];
-  return words.map((word) =>
+  const text = plain(name).replaceAll("ß", "ss").replace(/['’]/g, "");
+  return (text.match(/\p{L}+|\d+/gu) ?? []).map((word) =>
     Object.hasOwn(SHORT, word) ? SHORT[word] : word.replace(/([aou])e/g, "$1"),
   );
 }

@@ -1,12 +1,17 @@
-// Places that are typed: a new one gets a kind, and a near spelling is offered first.
+// Places as people type them: a new one gets a kind, and near spellings are offered.
 
+import { get, incidentPath } from "../core/api.js";
 import { h, render } from "../core/dom.js";
 import { may } from "../core/session.js";
 import { t, term } from "../core/words.js";
 import { button, labelled, select } from "./controls.js";
 import { placeKey, spelledAlike } from "./place-names.js";
+import { step } from "./record.js";
+import { reporting } from "./toast.js";
 
 export const KINDS = ["scene", "treatment", "transfer", "hospital", "shelter", "morgue", "other"];
+
+const OFFERED = 5;
 
 /** What `newPlaceFields` was last given, by the name of the input that it watches. */
 const watched = new Map();
@@ -44,7 +49,9 @@ export function newPlaceFields({ places, field = "other", kind } = {}) {
 export function placeEvents(name, values, places) {
   if (!name || knownPlace(name, places)) return [];
   if (values.place_kind)
-    return may("operator") ? [{ kind: "incident", places: [{ name, kind: values.place_kind }] }] : [];
+    return may("operator")
+      ? [{ kind: "incident", places: [{ name, kind: values.place_kind }] }]
+      : [];
   const box = (document.querySelector("dialog[open]") ?? document).querySelector(".new-place");
   if (!box) return [];
   draw(box, name, places);
@@ -86,4 +93,62 @@ function draw(box, name, places) {
       kindSelect("place_kind", watched.get(box.dataset.field).kind, t("setup.chooseMode")),
     ),
   );
+}
+
+export const mergePlace = (name, other) =>
+  step("places/merge", { place: name, into: other }, { done: t("place.merged", { name, other }) });
+
+/** A notice for each pair of near spellings among `places`, as `GET .../places` gives them. */
+export function mergeOffers(places, wanted = () => true) {
+  const byName = new Map(places.map((place) => [place.name, place]));
+  const offer = ([{ name }, { name: other }]) =>
+    h(
+      "div.notice.row.merge-offer",
+      { key: JSON.stringify([name, other]) },
+      h("span.grow", t("place.lookAlike", { name, other })),
+      may("operator") &&
+        button(
+          t("place.mergeInto", { other }),
+          // The next offer moves under a pointer that clicks twice.
+          reporting(({ detail: clicks }) => clicks < 2 && mergePlace(name, other)),
+          { class: "slim" },
+        ),
+    );
+  return places
+    .flatMap((place) => place.similar.map((name) => [place, byName.get(name)]))
+    .filter(([place, other]) => outranks(other, place) && wanted(place))
+    .slice(0, OFFERED)
+    .map(offer);
+}
+
+/**
+ * For a screen that follows the feed: returns a view that takes its places, and offers to merge
+ * those that nobody has declared. `redraw` is called when the server has answered.
+ */
+export function liveMergeOffers(redraw) {
+  let [askedFor, listed] = [null, []];
+  return (places) => {
+    const state = JSON.stringify(places.map(({ name, kind, aliases }) => [name, kind, aliases]));
+    if (state !== askedFor) {
+      askedFor = state;
+      get(incidentPath("places")).then(
+        (answer) => {
+          if (askedFor !== state) return;
+          listed = answer;
+          redraw();
+        },
+        () => (askedFor = null),
+      );
+    }
+    return mergeOffers(listed, (place) => !place.declared);
+  };
+}
+
+/** Which of two spellings is kept: the declared one, else the one that more reports use. */
+function outranks(one, other) {
+  const lead =
+    one.declared - other.declared ||
+    one.patients - other.patients ||
+    one.name.length - other.name.length;
+  return lead ? lead > 0 : one.name < other.name;
 }
