@@ -106,17 +106,8 @@ def _facts(patient: Patient, kind: str | None = None) -> Iterator[Fact]:
 
 
 def _contradictions(patient: Patient) -> Iterator[str]:
-    stated: dict[str, set[str]] = {"sex": set(), "birth_date": set()}
-    for fact in _facts(patient, "identity"):
-        for name, values in stated.items():
-            if name in fact.body.get("corrects", ()):
-                values.clear()
-            if fact.body.get(name, "unknown") != "unknown":
-                values.add(fact.body[name])
-    for values in stated.values():
-        # `1980` agrees with `1980-03-21`, and says less.
-        distinct = [v for v in values if not any(o != v and o.startswith(v) for o in values)]
-        yield from distinct if len(distinct) > 1 else ()
+    for values in patient.person.conflicts.values():
+        yield from values
     yield from patient.dossier.apart.intersection(patient.dossier.identifiers)
 
 

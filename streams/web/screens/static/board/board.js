@@ -11,13 +11,16 @@ import { hospitalsPanel } from "./hospitals.js";
 import { patientList } from "./list.js";
 import { mapPanel } from "./map.js";
 import { placeCards } from "./places.js";
+import { serverSearch } from "./search.js";
 
 const ALERTS_AT_FIRST = 30;
-const ALERTS_ON_WALL = 40;
+// More would take over ten minutes to page through. The rest are counted.
+const ALERTS_ON_WALL = 500;
 
 /** Returns a function from a picture to its view. `redraw` is called when the user changes it. */
 export function boardView(redraw, { remedies, personal }) {
   let limit = ALERTS_AT_FIRST;
+  const search = serverSearch(redraw);
   const change = (values) => {
     setParams({ page: "", ...values });
     redraw();
@@ -34,7 +37,8 @@ export function boardView(redraw, { remedies, personal }) {
 
   return (picture) => {
     const filters = currentFilters();
-    const rows = matching(picture.all, filters);
+    const searched = search(filters.q, picture);
+    const rows = matching(picture.all, filters, searched.found);
     return h(
       "div.board",
       alertsPanel(picture, {
@@ -46,27 +50,32 @@ export function boardView(redraw, { remedies, personal }) {
       }),
       countsPanel(picture, filters, show),
       hospitalsPanel(picture, { linked: !picture.moment }),
-      patientsPanel(picture, rows, filters, change, personal),
+      patientsPanel(picture, rows, { filters, searched, change, personal }),
       mapPanel(picture, rows, { view: param("map"), choose: (map) => change({ map }), show }),
     );
   };
 }
 
 /** For a screen that is read from across the room: no names, nothing to operate. */
-export function wallView(picture) {
-  const rows = matching(picture.all, currentFilters());
-  return h(
-    "div.board.wall",
-    alertsPanel(picture, { limit: ALERTS_ON_WALL }),
-    countsPanel(picture, NO_FILTERS),
-    hospitalsPanel(picture, { linked: false }),
-    panel("patients", patientsTitle(picture, rows), null, placeCards(picture, rows, {})),
-    mapPanel(picture, rows, { view: param("map") }),
-  );
+export function wallView(redraw) {
+  const search = serverSearch(redraw);
+  return (picture) => {
+    const filters = currentFilters();
+    const rows = matching(picture.all, filters, search(filters.q, picture).found);
+    return h(
+      "div.board.wall",
+      alertsPanel(picture, { limit: ALERTS_ON_WALL }),
+      countsPanel(picture, NO_FILTERS),
+      hospitalsPanel(picture, { linked: false }),
+      panel("patients", patientsTitle(picture, rows), null, placeCards(picture, rows, {})),
+      mapPanel(picture, rows, { view: param("map") }),
+    );
+  };
 }
 
-function patientsPanel(picture, rows, filters, change, personal) {
+function patientsPanel(picture, rows, { filters, searched, change, personal }) {
   const view = param("view") === "list" ? "list" : "";
+  const nobody = picture.all.length ? "board.noMatch" : "board.noPatients";
   const list = (narrower) => change({ ...narrower, view: "list" });
   return panel(
     "patients",
@@ -81,7 +90,8 @@ function patientsPanel(picture, rows, filters, change, personal) {
       (to) => change({ view: to }),
     ),
     filterBar(picture, filters, change),
-    !rows.length && h("p.empty", t(picture.all.length ? "board.noMatch" : "board.noPatients")),
+    searched.alone && h("p.notice.search-alone", { role: "status" }, t("filter.alone")),
+    !rows.length && h("p.empty", t(searched.waiting ? "filter.searching" : nobody)),
     view
       ? rows.length > 0 && patientList(picture, rows, { change, personal })
       : placeCards(picture, rows, { list, withEmpty: !isFiltered(filters) }),

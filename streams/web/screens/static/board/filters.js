@@ -2,39 +2,26 @@
 
 import { h } from "../core/dom.js";
 import { param } from "../core/url.js";
-import { plain, t, term } from "../core/words.js";
+import { t, term } from "../core/words.js";
 import { groupOf, GROUPS } from "../parts/category.js";
 import { button, select } from "../parts/controls.js";
 import { stageOf, STAGES } from "../parts/row.js";
 
 export const NO_FILTERS = { q: "", category: "", stage: "", place: "" };
-const SEARCHED = [
-  "family_name",
-  "given_name",
-  "family_code",
-  "marks",
-  "place",
-  "area",
-  "destination",
-  "vehicle",
-];
-const searchable = new WeakMap();
 
 export const currentFilters = () =>
   Object.fromEntries(Object.keys(NO_FILTERS).map((name) => [name, param(name)]));
 
 export const isFiltered = (filters) => Object.values(filters).some(Boolean);
 
-export function matching(rows, { q, category, stage, place }) {
-  const words = plain(q)
-    .split(/[\s,]+/)
-    .filter(Boolean);
+/** `found(row)` says whether the search finds them. */
+export function matching(rows, { category, stage, place }, found) {
   return rows.filter(
     (row) =>
       (!category || groupOf(row) === category) &&
       (!stage || stageOf(row) === stage) &&
       (!place || row.place === place || row.destination === place) &&
-      words.every((word) => textOf(row).includes(word)),
+      found(row),
   );
 }
 
@@ -56,6 +43,7 @@ export function filterBar(picture, filters, change) {
     h("input", {
       type: "search",
       id: "search",
+      maxlength: 1000,
       "aria-label": t("filter.search"),
       "aria-keyshortcuts": "/",
       placeholder: t("filter.search"),
@@ -77,18 +65,4 @@ export function filterBar(picture, filters, change) {
     isFiltered(filters) &&
       button(t("filter.clear"), () => change(NO_FILTERS), { class: "primary" }),
   );
-}
-
-function textOf(row) {
-  if (!searchable.has(row)) {
-    searchable.set(
-      row,
-      plain(
-        [...(row.identifiers ?? [row.patient]), ...SEARCHED.map((name) => row[name] ?? "")].join(
-          " ",
-        ),
-      ),
-    );
-  }
-  return searchable.get(row);
 }

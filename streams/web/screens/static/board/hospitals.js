@@ -1,6 +1,6 @@
 import { h } from "../core/dom.js";
 import { link } from "../core/url.js";
-import { number, t } from "../core/words.js";
+import { joined, number, t } from "../core/words.js";
 import { tally } from "../parts/category.js";
 import { panel, scrolling } from "../parts/controls.js";
 import { occupants, receives, room } from "./picture.js";
@@ -23,6 +23,7 @@ export function hospitalsPanel(picture, { linked }) {
         h("span.small", tally([...occupants(place), ...place.inbound])),
       ),
       h("div.gauge", loadBar(place, scale), loadInFigures(place), roomLeft(place)),
+      theDead(place),
     );
   return panel(
     "hospitals",
@@ -47,6 +48,15 @@ export function roomLeft(place) {
   if (left === null) return h("span.quiet.small", t("hospitals.noCapacity"));
   if (left > 0) return h("span.nowrap", t("hospitals.free", { n: left, capacity: place.capacity }));
   return h("span.alarm.nowrap", left ? t("hospitals.over", { n: -left }) : t("hospitals.full"));
+}
+
+function theDead(place) {
+  const [here, onTheWay] = [place.present.length - occupants(place).length, place.diedOnTheWay];
+  const said = joined([
+    here > 0 && t("hospitals.dead", { n: here }),
+    onTheWay.length > 0 && t("hospitals.deadOnTheWay", { n: onTheWay.length }),
+  ]);
+  return said && h("div.small.quiet", said);
 }
 
 function loadInFigures(place) {

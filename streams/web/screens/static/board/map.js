@@ -4,7 +4,7 @@ import { groupBy, h } from "../core/dom.js";
 import { joined, number, t } from "../core/words.js";
 import { groupOf, SHAPES } from "../parts/category.js";
 import { choice, panel } from "../parts/controls.js";
-import { stageOfKind } from "../parts/row.js";
+import { shownNumber, stageOfKind } from "../parts/row.js";
 import {
   diagramMarkers,
   HEIGHT,
@@ -16,6 +16,7 @@ import {
   WIDTH,
   withLabels,
 } from "./layout.js";
+import { takesRoom } from "./picture.js";
 
 const RADIUS = 15;
 const LEGEND = 20;
@@ -95,7 +96,7 @@ function geography(places, alsoFitted, fixes, rows, show) {
       "g.shape",
       { key: row.patient, class: group, transform },
       h("path", { d: SHAPES[group] }),
-      h("title", row.patient),
+      h("title", shownNumber(row.patient)),
     );
   };
   return [
@@ -112,13 +113,17 @@ function geography(places, alsoFitted, fixes, rows, show) {
 }
 
 function network(placed, rows, show) {
-  const markers = withLabels(placed, wordings);
+  const names = placed.map((marker) => marker.places[0].name);
+  const markers = withLabels(placed, (marker) => wordings(marker, names));
   const markerOf = new Map(
     markers.flatMap((marker) => marker.places.map((place) => [place.name, marker])),
   );
-  const present = groupBy(rows, (row) => markerOf.get(row.place));
+  const present = groupBy(
+    rows.filter((row) => takesRoom(row)),
+    (row) => markerOf.get(row.place),
+  );
   const moving = groupBy(
-    rows.filter((row) => row.status === "in_transit"),
+    rows.filter((row) => row.status === "in_transit" && !row.deceased),
     (row) => markerOf.get(row.last_place),
   );
   const routes = [...moving].flatMap(([from, some]) =>
@@ -152,16 +157,27 @@ function route(from, to, count) {
 }
 
 /** A shared marker counts all its places, so it never bears one name alone. */
-function wordings({ places }) {
-  const named = (length) => {
-    const { name } = places[0];
-    return name.length > length ? `${name.slice(0, length - 1)}…` : name;
-  };
+function wordings({ places }, names) {
+  const named = (length) => shortened(places[0].name, length, names);
   if (places.length === 1) return LABEL_LENGTHS.map((length) => [named(length)]);
   return [
     ...LABEL_LENGTHS.map((length) => [named(length), t("map.nearby", { n: places.length - 1 })]),
     [t("map.places", { n: places.length })],
   ];
+}
+
+/** At most `length` letters, among them the word in which `name` differs from others like it. */
+export function shortened(name, length, names) {
+  const cut = (text, room) => (text.length > room ? `${text.slice(0, room - 1)}…` : text);
+  const start = name.slice(0, length - 1);
+  const alike = names.filter((other) => other !== name && other.startsWith(start));
+  if (name.length <= length || !alike.length) return cut(name, length);
+  let shared = start.length;
+  while (shared < name.length && alike.some((other) => other[shared] === name[shared])) shared++;
+  const room = Math.ceil(length / 2);
+  const word = name.lastIndexOf(" ", shared) + 1;
+  const end = cut(name.slice(Math.max(word, shared - room + 2)), room);
+  return `${name.slice(0, length - end.length - 1)}…${end}`;
 }
 
 function markerView({ x, y, places, label }, rows, show) {

@@ -25,10 +25,11 @@ export function watchBoard(main, view) {
     if (feed.position && !feed.stale) fetchAlerts();
   });
 
-  function draw({ rows, settings }) {
+  function draw({ rows, settings, position, stale }) {
     for (const [name, time] of changedAt)
       if (performance.now() - time > FRESH_MS) changedAt.delete(name);
-    picture ??= pictureOf({ rows, settings, alerts, now: now(), fresh: new Set(changedAt.keys()) });
+    const fresh = new Set(changedAt.keys());
+    picture ??= pictureOf({ rows, settings, alerts, now: now(), fresh, position, stale });
     return view(picture);
   }
 
@@ -36,7 +37,7 @@ export function watchBoard(main, view) {
     if (asking || !behind) return;
     [asking, behind, askedAt] = [true, false, performance.now()];
     // Unknown is shown as unknown: "no alerts" must never be a failed request.
-    alerts = await get(incidentPath("alerts")).catch(() => null);
+    alerts = await openAndAcknowledged().catch(() => null);
     picture = null;
     redraw();
     setTimeout(() => {
@@ -46,4 +47,9 @@ export function watchBoard(main, view) {
   }
 
   return redraw;
+}
+
+async function openAndAcknowledged() {
+  const path = incidentPath("alerts");
+  return (await Promise.all([get(path), get(path, { acknowledged: true })])).flat();
 }

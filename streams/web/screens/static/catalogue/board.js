@@ -7,7 +7,7 @@ export default {
   "alert.identity_conflict": { en: "Identity conflict", de: "Identitätskonflikt" },
   "alert.place_conflict": { en: "Place conflict", de: "Ortskonflikt" },
   "alert.triage_conflict": { en: "Triage conflict", de: "Sichtungskonflikt" },
-  "alert.no_identifier": { en: "No tag", de: "Ohne Nummer" },
+  "alert.no_identifier": { en: "Needs a tag", de: "Anhänger fehlt" },
   "alert.too_many_identifiers": { en: "Link refused", de: "Nicht verknüpft" },
   "alert.possible_duplicate": { en: "Counted twice?", de: "Doppelt gezählt?" },
   "alert.diverted": { en: "Diverted", de: "Umgeleitet" },
@@ -28,16 +28,16 @@ export default {
     de: "Zwei Kategorien für dieselbe Zeit gemeldet; neu sichten oder die falsche zurückziehen",
   },
   "flag.no_identifier": {
-    en: "Reported without a tag, so this may be several people",
-    de: "Ohne Nummer gemeldet, es können mehrere Personen sein",
+    en: "Has only a provisional number",
+    de: "Hat nur eine vorläufige Nummer",
   },
   "flag.too_many_identifiers": {
     en: "The links would make hundreds of numbers one person, so none was applied",
     de: "Die Verknüpfungen ergäben eine Person mit Hunderten Nummern, daher gilt keine",
   },
   "flag.possible_duplicate": {
-    en: "Another patient has the same number, or name and birth date",
-    de: "Ein anderer Patient hat dieselbe Nummer oder denselben Namen und Geburtstag",
+    en: "Another patient has a like number, or a like name and birth date",
+    de: "Ein anderer Patient hat eine ähnliche Nummer, oder Name und Geburtstag ähneln sich",
   },
   "flag.diverted": {
     en: "Arrived somewhere other than the destination",
@@ -73,7 +73,52 @@ export default {
     en: "Red for {time}, still at {place}",
     de: "Seit {time} rot, noch vor Ort: {place}",
   },
+  "alerts.redOnTheWay": {
+    en: "Red for {time}, on the way to {place}",
+    de: "Seit {time} rot, unterwegs zu: {place}",
+  },
+  "alerts.redNowhere": {
+    en: "Red for {time}, never located",
+    de: "Seit {time} rot, Ort nie gemeldet",
+  },
+  "alerts.noneOpen": { en: "Every alert is acknowledged.", de: "Alle Warnungen sind quittiert." },
+  "alerts.closed": {
+    en: "The incident was closed at {time}, so it raises no alerts.",
+    de: "Der Einsatz ist seit {time} abgeschlossen und löst keine Warnungen aus.",
+  },
+  "alerts.moved": {
+    en: "The list has just moved, so nothing was recorded. Check the tag and press again.",
+    de: "Die Liste hat sich eben verschoben, nichts wurde erfasst. Nummer prüfen und erneut drücken.",
+  },
 
+  "acknowledge.do": { en: "Acknowledge", de: "Quittieren" },
+  "acknowledge.effect": {
+    en: "It leaves the list on every board, and returns if its cause changes.",
+    de: "Die Warnung verlässt die Liste auf allen Bildschirmen und kehrt zurück, wenn sich ihr Anlass ändert.",
+  },
+  "acknowledge.why": { en: "Why it needs no more attention", de: "Warum nichts weiter zu tun ist" },
+  "acknowledge.who": { en: "Your name", de: "Ihr Name" },
+  "acknowledge.giveWhy": { en: "Say who you are, and why.", de: "Bitte Name und Grund angeben." },
+  "acknowledge.changed": {
+    en: "This alert has changed since you opened it: {detail}",
+    de: "Diese Warnung hat sich inzwischen geändert: {detail}",
+  },
+  "acknowledge.anyway": { en: "Acknowledge this too", de: "Auch dies quittieren" },
+  "acknowledge.done": { en: "Acknowledged: {alert}", de: "Quittiert: {alert}" },
+  "acknowledge.list": { en: "Acknowledged alerts", de: "Quittierte Warnungen" },
+  "acknowledge.count": { en: "{n} acknowledged", de: "{n} quittiert" },
+  "acknowledge.undo": { en: "Bring back", de: "Zurückholen" },
+  "acknowledge.undone": { en: "Back on the list: {alert}", de: "Wieder in der Liste: {alert}" },
+
+  "noKind.notice": {
+    en: "{n} red patient is at {place}, which has no kind. Is it on the site? | {n} red patients are at {place}, which has no kind. Is it on the site?",
+    de: "{n} roter Patient ist am Ort {place}, dessen Art fehlt. Liegt er an der Einsatzstelle? | {n} rote Patienten sind am Ort {place}, dessen Art fehlt. Liegt er an der Einsatzstelle?",
+  },
+  "noKind.choose": { en: "Choose its kind", de: "Art wählen" },
+  "noKind.title": { en: "What is {place}?", de: "Was ist {place}?" },
+
+  "remedy.attachTag": { en: "Attach tag", de: "Anhänger zuordnen" },
+  "remedy.locate": { en: "Record place", de: "Ort erfassen" },
   "remedy.capacity": { en: "Change capacity", de: "Kapazität ändern" },
   "remedy.confirmArrival": { en: "Confirm arrival", de: "Ankunft bestätigen" },
   "remedy.recordArrival": { en: "Record arrival", de: "Ankunft erfassen" },
@@ -87,6 +132,8 @@ export default {
   "board.view": { en: "View", de: "Darstellung" },
   "board.whoIsWhere": { en: "Who is where", de: "Wer ist wo" },
   "board.some": { en: "Filtered: {shown} of {n}", de: "Gefiltert: {shown} von {n}" },
+  "board.noTag": { en: "no tag", de: "ohne Anhänger" },
+  "board.deadOnTheWay": { en: "Dead, on the way", de: "Verstorben, unterwegs" },
   "board.hasAlert": { en: "needs attention", de: "Handlungsbedarf" },
   "board.noMatch": {
     en: "No patient fits these filters.",
@@ -112,6 +159,11 @@ export default {
   "counts.total": { en: "Total", de: "Gesamt" },
 
   "filter.search": { en: "Tag, name or vehicle", de: "Nummer, Name oder Fahrzeug" },
+  "filter.searching": { en: "Searching…", de: "Suche läuft …" },
+  "filter.alone": {
+    en: "The server does not answer. This search finds only what is spelled as typed, and no earlier names.",
+    de: "Der Server antwortet nicht. Diese Suche findet nur die getippte Schreibweise und keine früheren Namen.",
+  },
   "filter.category": { en: "Category", de: "Kategorie" },
   "filter.category.any": { en: "All categories", de: "Alle Kategorien" },
   "filter.stage": { en: "Stage", de: "Verbleib" },
@@ -121,6 +173,7 @@ export default {
   "filter.clear": { en: "Show all", de: "Alle zeigen" },
 
   "places.inbound": { en: "{n} on the way", de: "{n} im Zulauf" },
+  "places.dead": { en: "+ {n} dead", de: "+ {n} verst." },
 
   "list.table": { en: "Patients", de: "Patienten" },
   "list.tag": { en: "Tag", de: "Nummer" },
@@ -142,6 +195,8 @@ export default {
     en: "{arrived} there, {inbound} on the way",
     de: "{arrived} im Haus, {inbound} im Zulauf",
   },
+  "hospitals.dead": { en: "{n} dead there", de: "{n} verstorben im Haus" },
+  "hospitals.deadOnTheWay": { en: "{n} dead on the way", de: "{n} verstorben unterwegs" },
   "hospitals.free": { en: "{n} of {capacity} free", de: "{n} von {capacity} frei" },
   "hospitals.full": { en: "Full", de: "Voll" },
   "hospitals.over": { en: "{n} too many", de: "{n} zu viel" },
@@ -161,8 +216,8 @@ export default {
     de: "Die Orte und die Transporte dazwischen. Dieselben Zahlen stehen in den Listen.",
   },
   "map.key": {
-    en: "Numbers count patients. Arrows: on the way.",
-    de: "Zahlen sind Patienten. Pfeile: unterwegs.",
+    en: "Numbers count the living. Arrows: on the way.",
+    de: "Zahlen: lebende Patienten. Pfeile: unterwegs.",
   },
   "map.fixes": { en: "Shapes: GPS.", de: "Symbole: GPS." },
   "map.missing": {

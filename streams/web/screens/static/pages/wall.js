@@ -7,7 +7,8 @@ const PAGE_MS = 8000;
 
 export function open(main) {
   document.documentElement.classList.add("on-wall");
-  watchBoard(main, (picture) => [h("h1.unseen", t("screen.wall")), wallView(picture)]);
+  const wall = wallView(() => redraw());
+  const redraw = watchBoard(main, (picture) => [h("h1.unseen", t("screen.wall")), wall(picture)]);
   setInterval(turnPages, PAGE_MS);
   stayAwake();
   document.addEventListener("visibilitychange", stayAwake);

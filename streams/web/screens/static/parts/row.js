@@ -3,6 +3,7 @@
 import { groupBy, h } from "../core/dom.js";
 import { link } from "../core/url.js";
 import { compare, joined, t, term } from "../core/words.js";
+import { isProvisional, short } from "../field/numbers.js";
 import { groupOf, GROUPS, shape } from "./category.js";
 
 /** The board's columns, in the order in which patients pass through them. */
@@ -38,6 +39,10 @@ export function mostUrgentFirst(rows) {
   );
 }
 
+/** An identifier for people to read: a provisional one is "no tag" and its short code. */
+export const shownNumber = (identifier) =>
+  isProvisional(identifier) ? `${t("board.noTag")} ${short(identifier)}` : identifier;
+
 export const nameOf = (row) => joined([row.family_name, row.given_name], ", ");
 
 export function describePerson(row) {
@@ -52,7 +57,7 @@ export function whereabouts(row) {
     const going = row.destination
       ? t("where.to", { place: row.destination })
       : t("where.noDestination");
-    return joined([going, row.vehicle]);
+    return joined([row.deceased && t("board.deadOnTheWay"), going, row.vehicle]);
   }
   if (row.status === "released" && row.last_place)
     return t("where.releasedFrom", { place: row.last_place });
@@ -71,10 +76,10 @@ export function chip(row, { moment, wrong, fresh, alerted } = {}) {
       key: row.patient,
       href: patientLink(row.patient, moment),
       class: joined([group, wrong && "wrong", fresh && "fresh"], " "),
-      title: `${row.patient} · ${said}`,
+      title: `${shownNumber(row.patient)} · ${said}`,
     },
     shape(group),
-    h("span.tag", row.patient),
+    h("span.tag", { class: isProvisional(row.patient) && "provisional" }, shownNumber(row.patient)),
     h(
       "span.unseen",
       joined(
