@@ -11,7 +11,8 @@ from tests.support.events import arrived, identity, iso, retraction, triage
 
 def lines(site, *arguments):
     result = site.run("export", "--as", "jsonl", "--output", "-", *arguments)
-    return [json.loads(line) for line in result.stdout.splitlines()]
+    # Each site's ingest of the other's file is a load of its own.
+    return [e for e in map(json.loads, result.stdout.splitlines()) if e["kind"] != "load"]
 
 
 def canonical(events):
@@ -61,7 +62,7 @@ def test_one_patient_comes_with_the_unlink_that_is_filed_under_another(scene, el
 def test_an_event_of_an_unknown_kind_is_named_and_only_jsonl_holds_it(scene, hub, tmp_path):
     body = {"kind": "drone", "at": 0, "height": 3}
     hub.journal.append(Batch({"a7": [Entry(event_id(body), body)]}))
-    named = f"position {len(EVENTS) + 1}: an event of the unknown kind 'drone'"
+    named = f"position {hub.journal.head('a7').position}: an event of the unknown kind 'drone'"
     result = scene.run("export", "--as", "jsonl", "--output", "-")
     assert json.loads(result.stdout.splitlines()[-1])["height"] == 3
     assert named in result.stderr

@@ -17,8 +17,13 @@ EVENTS = [arrived("007", "10:00", "Zelt Süd"), identity("007", "10:01", family_
 LINES = "".join(json.dumps(each, ensure_ascii=False) + "\n" for each in EVENTS)
 
 
+def read(hub, name="a7"):
+    """What was read from the input, without the record of its load."""
+    return [each for chunk in hub.journal.read(name) for each in chunk if each.kind != "load"]
+
+
 def ids(hub, name="a7"):
-    return {each.id for chunk in hub.journal.read(name) for each in chunk}
+    return {each.id for each in read(hub, name)}
 
 
 def container(events):
@@ -131,7 +136,7 @@ def test_options_name_the_incident_and_date_what_has_no_time(hub):
 
 def test_each_event_keeps_its_own_line_of_the_input(hub):
     hub.ingest(LINES.encode())
-    (entries,) = hub.journal.read("a7")
+    entries = read(hub)
     kept = [hub.journal.blob("a7", each.message).line(each.line).decode() for each in entries]
     assert kept == LINES.splitlines()
 

@@ -140,7 +140,7 @@ def test_an_event_of_an_unknown_kind_is_kept_and_reported_with_its_position(embe
     hub.journal.append(Batch({"a7": [later]}))
     assert "position 4: an event of the unknown kind 'meal'" in embedded.run("patients").stderr
     assert embedded.patients() == before
-    assert stored(hub)[1].body == later.body
+    assert stored(hub)[3].body == later.body
 
 
 @pytest.mark.parametrize(
