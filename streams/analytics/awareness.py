@@ -12,7 +12,8 @@ from streams.tracking.replay import AsItHappened, AsKnown
 def awareness_spans(tracker: Tracker) -> Iterator[Record]:
     """Compare what had happened, as we know it now, with what had been reported."""
     happened = {step.time: step for step in AsItHappened(tracker).steps()}
-    reported = {step.time: step for step in AsKnown(tracker.ledger).steps()}
+    board = AsKnown(tracker.ledger)
+    reported = {step.time: step for step in board.steps()}
     end = last_change(happened.values()) or 0
     pairing, spans = Pairing(tracker.settings), _Spans()
     for time in sorted(happened.keys() | reported.keys()):
@@ -21,8 +22,9 @@ def awareness_spans(tracker: Tracker) -> Iterator[Record]:
             touched |= pairing.happen(step.changed)
         if step := reported.get(time):
             touched |= pairing.report(step.changed, step.removed)
+        then = board.settings_at(time)
         for name in sorted(touched):
-            if (state := _state(pairing, name, tracker.settings)) is None:
+            if (state := _state(pairing, name, tracker.settings, then)) is None:
                 continue
             if time <= end + REVIEW_AFTER:
                 spans.note(name, time, state)
@@ -31,12 +33,12 @@ def awareness_spans(tracker: Tracker) -> Iterator[Record]:
     return chain.from_iterable(spans.by_patient.values())
 
 
-def _state(pairing: Pairing, name: str, settings: Settings) -> Record | None:
+def _state(pairing: Pairing, name: str, settings: Settings, then: Settings) -> Record | None:
     actual, shown = pairing.actual[name], pairing.shown(name)
     if is_blank(actual):
         return None
     known = not all(map(is_blank, shown))
-    wrong = set(chain.from_iterable(mistakes(shown, actual, settings).values()))
+    wrong = set(chain.from_iterable(mistakes(shown, actual, settings, then).values()))
     return {
         "category": actual.triage,
         "known": known,

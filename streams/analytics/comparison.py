@@ -15,11 +15,12 @@ REVIEW_AFTER = 6 * 60 * MINUTE
 
 
 def mistakes(
-    shown: list[Row], actual: Row | None, settings: Settings
+    shown: list[Row], actual: Row | None, settings: Settings, then: Settings
 ) -> dict[str, tuple[Mistake, ...]]:
     """By name, what is wrong with the rows that stood for one patient. Empty if command was right.
 
-    `settings` are today's, so a place's earlier names are no mistake. Nor is the patient's.
+    `settings` are today's, and `then` are the board's. Another name for the same place is no
+    mistake, nor is another number for the same patient.
     """
     if actual is None:
         return {row.patient: ("no_such_patient",) for row in shown}
@@ -32,7 +33,7 @@ def mistakes(
             yield "counted_twice"
         if (row.triage, row.deceased) != (actual.triage, actual.deceased):
             yield "category"
-        if _whereabouts(row, settings) != _whereabouts(actual, settings):
+        if row.status != actual.status or not _same_place(row, actual, settings, then):
             yield "whereabouts"
 
     return {row.patient: found for row in shown if (found := tuple(of(row)))}
@@ -48,8 +49,11 @@ def last_change(happened: Iterable[Step]) -> int | None:
     return max((s.time for s in happened if not all(map(is_blank, s.changed))), default=None)
 
 
-def _whereabouts(row: Row, settings: Settings) -> tuple[str, str]:
-    return row.status, settings.place_key(row.place or row.destination or "")
+def _same_place(shown: Row, actual: Row, settings: Settings, then: Settings) -> bool:
+    """In transit, the destination. A rename may have been undone since the board showed it."""
+    name, true = (row.place or row.destination or "" for row in (shown, actual))
+    key = settings.place_key
+    return name == true or key(true) in (key(name), key(then.first_name(name)))
 
 
 class Pairing:

@@ -13,6 +13,7 @@ from streams.tracking import Patient, Tracker
 from streams.tracking.facts import Fact, facts_of
 from streams.tracking.history import with_retractions
 from streams.tracking.ledger import Ledger
+from streams.tracking.loads import load_entries
 from streams.tracking.trail import Trail
 
 
@@ -87,8 +88,7 @@ def settings_record(tracker: Tracker) -> Record:
                 "source": entry.source,
                 "undone": tracker.ledger.retracted(entry),
             }
-            for entry in tracker.ledger.of_kind("load")
-            if "part_of" not in entry.body and "direct" not in entry.body
+            for entry in load_entries(tracker.ledger)
         ],
     }
 

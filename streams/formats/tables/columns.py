@@ -8,7 +8,7 @@ Type = Literal["text", "texts", "time", "number", "count", "flag"]
 
 _TYPES: dict[Type, str] = {
     "texts": "identifiers flags sources medications procedures",
-    "time": "at since eta triage_since arrived_at left_at reported_at",
+    "time": "at since eta triage_since arrived_at left_at reported_at died_at",
     "number": " ".join(["lat lon age minutes", *POSSIBLE]),
     "count": "number capacity patients",
     "flag": "deceased contaminated open diverted time_estimated retracted reference",
@@ -22,7 +22,7 @@ _COLUMNS = {
     "stays": "incident patient place area arrived_at left_at minutes place_kind open "
     "time_estimated number triage",
     "transports": "incident patient origin destination reached vehicle left_at eta arrived_at "
-    "minutes diverted time_estimated number triage",
+    "minutes diverted time_estimated number triage died_at",
     "triages": "incident patient id at category scale level sources time_estimated number",
     "events": "incident patient id kind at reported_at source sources retracted time_estimated "
     "ref movement place area destination vehicle lat lon category scale level reference "

@@ -4,13 +4,14 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, tzinfo
-from typing import Any
+from typing import Any, NamedTuple
 
-from streams.events.times import millis_or_none
+from streams.events.times import millis_or_none, moment_or_none
 from streams.formats.tables.columns import COLUMNS
 from streams.formats.writing import Writing
 from streams.tracking import Patient, Settings
 from streams.tracking.history import describe
+from streams.tracking.path import Transport
 from streams.tracking.places import PlaceBook, place_in
 
 Record = dict[str, Any]
@@ -21,6 +22,13 @@ Point = tuple[float, float]
 class Table:
     columns: tuple[str, ...]
     rows: list[Record] = field(default_factory=list)
+
+
+class Called(NamedTuple):
+    """What a patient has ever been called, also in reports that were mended or retracted."""
+
+    identifiers: set[str]
+    names: set[str]
 
 
 @dataclass
@@ -34,6 +42,8 @@ class Dataset:
     place: str | None = None
     """If given, only the patients who were there."""
     deidentified: bool = False
+    called: dict[str, Called] = field(default_factory=dict)
+    """By patient, where the history was read. It is never written."""
 
     def by_patient(self, table: str) -> dict[str, list[Record]]:
         grouped: dict[str, list[Record]] = {}
@@ -50,19 +60,23 @@ def tabulate(
     tables = {name: Table(columns) for name, columns in COLUMNS.items() if name in wanted}
     book = writing.tracker.places
     reported: dict[str, Point] = {}
+    called: dict[str, Called] = {}
     for patient in patients:
         row = {"incident": writing.incident, **patient.row().as_dict()}
         _add(tables["patients"], [row])
         reported.update(_coordinates(patient, book))
         if len(tables) > 2:
             history = describe(writing.tracker, patient, millis_or_none(writing.at))
+            called[patient.name] = _ever_called(history["events"])
             own = {name: row[name] for name in ("incident", "patient", "triage")}
             for name, records in _history(history, patient, book).items():
                 if name in tables:
                     numbered = enumerate(records, 1)
                     _add(tables[name], (each | own | {"number": n} for n, each in numbered))
     _add(tables["places"], _places(writing, tables["patients"].rows, reported))
-    return Dataset(writing.incident, writing.tracker.settings, zone, tables, writing.at)
+    return Dataset(
+        writing.incident, writing.tracker.settings, zone, tables, writing.at, called=called
+    )
 
 
 def _add(table: Table, records: Iterable[Record]) -> None:
@@ -70,18 +84,25 @@ def _add(table: Table, records: Iterable[Record]) -> None:
 
 
 def _history(history: Record, patient: Patient, book: PlaceBook) -> dict[str, Iterable[Record]]:
-    exact = (
-        each.left_exact and (each.reached is None or each.reached.arrived_exact)
-        for each in patient.transports
-    )
-    transports = zip(history["transports"], exact, strict=True)
+    transports = zip(history["transports"], patient.transports, strict=True)
     events = [each for each in history["events"] if not each["redundant"]]
     return {
         "stays": history["stays"],
-        "transports": (each | {"time_estimated": not sure} for each, sure in transports),
+        "transports": (said | _transport(each) for said, each in transports),
         "triages": history["triages"],
         "events": (_event(each, book) for each in events),
     }
+
+
+def _transport(transport: Transport) -> Record:
+    exact = transport.left_exact and (transport.reached is None or transport.reached.arrived_exact)
+    return {"time_estimated": not exact, "died_at": moment_or_none(transport.died_at)}
+
+
+def _ever_called(events: list[Record]) -> Called:
+    numbers = (each for e in events for each in (e.get("patient"), *e.get("also", ())))
+    names = (event.get(part) for event in events for part in ("family_name", "given_name"))
+    return Called(set(filter(None, numbers)), set(filter(None, names)))
 
 
 def _event(event: Record, book: PlaceBook) -> Record:

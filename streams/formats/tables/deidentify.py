@@ -9,13 +9,13 @@ from typing import Any
 
 from streams.events.names import fold_case, split_identifier
 from streams.events.vitals import POSSIBLE
-from streams.formats.tables.dataset import Dataset, Record, Table
+from streams.formats.tables.dataset import Called, Dataset, Record, Table
 
 # Closed lists of words, times and measurements.
 _KEPT = frozenset(
     "incident status triage category disposition deceased sex flags place_kind contaminated kind "
     "movement reference retracted time_estimated open diverted number minutes capacity patients "
-    "at reported_at since eta triage_since arrived_at left_at".split()
+    "at reported_at since eta triage_since arrived_at left_at died_at".split()
 ).union(POSSIBLE)
 _PLACES = ("place", "last_place", "origin", "destination", "reached")
 # Words of the operation, which somebody may yet have typed a person into.
@@ -34,7 +34,7 @@ def deidentified(dataset: Dataset, key: bytes, warn: Callable[[str], None]) -> D
             f"undeclared places that only one patient has are kept by name ({len(rare):,}, such as "
             f"{rare[0]!r}); check that none is a home address"
         )
-    return replace(dataset, tables=tables, deidentified=True)
+    return replace(dataset, tables=tables, deidentified=True, called={})
 
 
 class _Rules:
@@ -48,7 +48,10 @@ class _Rules:
             for row in table.rows if "patient" in table.columns else ():
                 for label in filter(None, map(row.get, labelled)):
                     self._users.setdefault(label, set()).add(row["patient"])
-        words = {row["patient"]: set(_own_words(row)) for row in dataset.tables["patients"].rows}
+        words = {
+            row["patient"]: set(_own_words(row, dataset.called.get(row["patient"])))
+            for row in dataset.tables["patients"].rows
+        }
         self._plain = self._declared | {
             label
             for label, users in self._users.items()
@@ -91,11 +94,12 @@ class _Rules:
         return f"{kind}-{hmac.digest(self._key, said, 'sha256').hex()[:16]}"
 
 
-def _own_words(patient: Record) -> Iterator[str]:
+def _own_words(patient: Record, called: Called | None) -> Iterator[str]:
     """What would point to this patient. A short number would also match Tent 1."""
-    values = [split_identifier(identifier)[1] for identifier in patient["identifiers"]]
+    identifiers, names = called or ((), ())
+    values = [split_identifier(each)[1] for each in (*patient["identifiers"], *identifiers)]
     yield from (_spaced(value) for value in values if len(value) > 3 or not value.isdigit())
-    for name in filter(None, (patient["family_name"], patient["given_name"])):
+    for name in filter(None, (patient["family_name"], patient["given_name"], *names)):
         yield from (_spaced(word) for word in _WORD.findall(name) if len(word) > 1)
 
 

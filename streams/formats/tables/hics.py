@@ -3,18 +3,21 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import takewhile
 from textwrap import wrap
 from typing import BinaryIO
 
 from streams.formats.cells import csv_line
 from streams.formats.tables.dataset import Dataset, Record
 from streams.formats.tables.workbook import workbook
+from streams.tracking.site import is_site
 
 TABLES = ("stays", "transports", "events")
 
 _CATEGORIES = {"red": "Immediate", "yellow": "Delayed", "green": "Minor", "blue": "Expectant"}
 _SEXES = {"female": "F", "male": "M", "other": "X"}
 _TRANSFERS = ("transferred", "treated_and_transferred_care")
+_ON_THE_WAY = "died on the way"
 _HIGHEST_ROW = 409
 # Each heading with its width.
 _254 = {
@@ -74,9 +77,8 @@ def form_255(dataset: Dataset) -> Form:
         trip = case.transport
         died = case.ended_at("deceased")
         left = " / ".join(filter(None, (case.time(trip.get("left_at")), trip.get("vehicle"))))
-        confirmed = "Yes" if trip.get("reached") else "No" if trip else ""
         who = case.name(), case.numbers(tags=False), case.numbers(tags=True), case.category()
-        accepting = trip.get("reached") or trip.get("destination") or ""
+        accepting, confirmed = case.accepting(), case.confirmed()
         where = "", case.disposition_255(), accepting, "", left
         rows.append([*who, *where, "", "", "", confirmed, case.admit_location(), case.time(died)])
     head = _head(dataset, "HICS 255 - Master Patient Evacuation Tracking", "Facility")
@@ -119,7 +121,10 @@ def _height(cells: list[str], form: Form) -> int:
 
 def _head(dataset: Dataset, title: str, place_label: str) -> list[list[str]]:
     head = [[title], ["Incident Name", dataset.incident]]
-    if times := [row["at"] for row in dataset.tables["events"].rows if not row["retracted"]]:
+    standing = [row for row in dataset.tables["events"].rows if not row["retracted"]]
+    # A name that was mended or a report that was retracted days later is no part of the period.
+    observed = [row for row in standing if row["kind"] not in ("identity", "retraction")]
+    if times := [row["at"] for row in observed or standing]:
         start, end = (_local(each, dataset) for each in (min(times), dataset.at or max(times)))
         head.append(["Operational Period", f"From: {start}  To: {end}"])
     head.append(["Time Zone", str(dataset.zone)])
@@ -133,15 +138,28 @@ def _cases(dataset: Dataset) -> Iterator["_Case"]:
         own_stays = stays.get(name, [])
         trips = _evacuations(transports.get(name, []), own_stays, dataset.place)
         standing = [event for event in events.get(name, ()) if not event["retracted"]]
-        yield _Case(dataset, row, own_stays, trips[-1] if trips else {}, standing)
+        last = next((trip for trip in trips if trip["died_at"]), trips[-1] if trips else {})
+        yield _Case(dataset, row, own_stays, last, standing)
 
 
 def _evacuations(transports: list[Record], stays: list[Record], place: str | None) -> list[Record]:
     """Those from `place`. With none, all but the walks between one aid post and the next."""
     if place:
-        return [each for each in transports if each["origin"] == place]
+        origins = {place, *_staging(stays, place)}
+        return [each for each in transports if each["origin"] in origins]
     posts = {stay["place"] for stay in stays if stay["place_kind"] in ("scene", "treatment")}
     return [each for each in transports if each["vehicle"] or each["reached"] not in posts]
+
+
+def _staging(stays: list[Record], place: str) -> Iterator[str]:
+    """The treatment and transfer places through which a facility's patient left it."""
+    after = list(takewhile(lambda stay: stay["place"] != place, reversed(stays)))
+    if len(after) < len(stays) and not _on_site(stays[-1 - len(after)]):
+        yield from (stay["place"] for stay in takewhile(_on_site, reversed(after)))
+
+
+def _on_site(stay: Record) -> bool:
+    return bool(is_site(stay["place"], stay["place_kind"]))
 
 
 @dataclass
@@ -150,7 +168,7 @@ class _Case:
     row: Record
     stays: list[Record]
     transport: Record
-    """The last one; on one place's form, the last that left it. Empty if there is none."""
+    """The last one alive; on one place's form, the last that left it. Empty if there is none."""
     events: list[Record]
 
     def numbers(self, *, tags: bool) -> str:
@@ -183,7 +201,8 @@ class _Case:
         if self._was_sent_on() and not row["deceased"]:
             return f"T {self.time(self.transport['left_at'])}"
         if row["deceased"]:
-            return f"M {self.time(self.ended_at('deceased'))}"
+            where = f" ({_ON_THE_WAY})" if self.transport.get("died_at") else ""
+            return f"M {self.time(self.ended_at('deceased'))}{where}"
         if row["status"] == "released":
             return f"D {self.time(row['since'])}"
         if row["disposition"] in ("admitted", *_TRANSFERS):
@@ -198,7 +217,19 @@ class _Case:
             return "Transfer"
         return "Discharge" if self.row["status"] == "released" else ""
 
+    def accepting(self) -> str:
+        """Where the body was brought accepted nobody."""
+        trip = self.transport
+        return (not trip.get("died_at") and trip.get("reached")) or trip.get("destination") or ""
+
+    def confirmed(self) -> str:
+        if self.transport.get("died_at"):
+            return f"No ({_ON_THE_WAY})"
+        return "Yes" if self.transport.get("reached") else "No" if self.transport else ""
+
     def admit_location(self) -> str:
+        if self.transport.get("died_at"):
+            return ""
         reached = (self.transport.get("reached"), self.transport.get("arrived_at"))
         areas = (
             stay["area"] for stay in self.stays if (stay["place"], stay["arrived_at"]) == reached

@@ -64,7 +64,8 @@ def _rules(name: str, present: set[str]) -> list[Rule]:
     if name == "transports":
         left = _move("departed", "left_at", "origin", "destination vehicle eta time_estimated")
         reached = _move("arrived", "arrived_at", "reached", "time_estimated")
-        return [left] if "stays" in present else [left, reached]
+        died = _rule("care", "", Cell("died_at"), at=Cell("died_at"), disposition="deceased")
+        return [left, died] if "stays" in present else [left, reached, died]
     if name == "stays":
         came = _move("arrived", "arrived_at", "place", "area place_kind time_estimated")
         left = _move("departed", "left_at", "place", "area place_kind time_estimated")

@@ -14,15 +14,15 @@ class Misjudged:
     actual: Row | None
 
 
-def misjudged(known: list[Row], actual: list[Row], settings: Settings) -> list[Misjudged]:
-    """Compare the two replays at one moment. `settings` are today's, with every alias."""
-    pairing = Pairing(settings)
+def misjudged(
+    known: list[Row], actual: list[Row], settings: Settings, then: Settings | None = None
+) -> list[Misjudged]:
+    """Compare the two replays at one moment. `settings` are today's, and `then` that moment's."""
+    pairing, found = Pairing(settings), []
     pairing.happen(actual)
     pairing.report(known)
-    return [
-        Misjudged(name, found, truth)
-        for truth in (*actual, None)
-        for name, found in mistakes(
-            pairing.shown(truth.patient if truth else None), truth, settings
-        ).items()
-    ]
+    for truth in *actual, None:
+        shown = pairing.shown(truth.patient if truth else None)
+        wrong = mistakes(shown, truth, settings, then or settings)
+        found += [Misjudged(name, what, truth) for name, what in wrong.items()]
+    return found

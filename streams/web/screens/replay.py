@@ -8,9 +8,10 @@ from fastapi import APIRouter, Query, Response
 
 from streams.analytics.comparison import REVIEW_AFTER, last_change
 from streams.events.times import from_millis, to_millis
-from streams.tracking import Alert, Row, alerts
+from streams.tracking import Alert, Row
 from streams.web.access import Caller, IncidentInPath, Viewer
 from streams.web.answers import Json
+from streams.web.routes.alerts import alerts_for
 from streams.web.routes.parameters import INCIDENT
 from streams.web.screens.hindsight import Misjudged, misjudged
 
@@ -87,7 +88,8 @@ def replay_frame(
         continues = held_moment is not None and version == current
         before = timeline.rows_at(to_millis(held_moment)) if held_moment and continues else []
         settings = live.settings(moment if known else None)
-        wrong = misjudged(rows, live.rows(moment), tracker.settings) if known else []
+        wrong = misjudged(rows, live.rows(moment), tracker.settings, settings) if known else []
+        alerts = alerts_for(caller, None if known else moment, moment if known else None)
     had, names = {row.patient: row for row in before}, {row.patient for row in rows}
     return Json(
         Frame(
@@ -96,7 +98,7 @@ def replay_frame(
             changed=caller.rows(row for row in rows if had.get(row.patient) is not row),
             removed=[name for name in had if name not in names],
             settings=caller.settings(settings),
-            alerts=alerts(rows, settings, moment),
+            alerts=alerts,
             wrong=[_as_shown(finding, caller) for finding in wrong],
         )
     )
