@@ -207,18 +207,20 @@ def test_a_cell_corrected_in_a_timed_row_is_flagged(desk):
 
 
 def test_a_bad_cell_costs_only_itself(desk):
-    complaints = desk.complaints(
+    receipt = desk.load(
         "Tag,Sex,Triage,Destination,Departure\n"
-        "1,F,purple,North,2026-03-01 10:00\n2,Q,red,North,25:61\n,F,red,,\nunknown,M,red,,\n"
+        "1,F,purple,North,2026-03-01 10:00\n2,Q,red,North,25:61\n"
         '3,F,"green,,\n4,M,red,North, Wing B,10:10\n5,M,green,,'
     )
-    assert [each.split(": ")[1:3] for each in complaints] == [
-        ["line 2", "Triage"],
-        ["line 3", "Departure"],
-        ["line 4", "Tag"],
-        ["line 5", "Tag"],
-        ["line 7", "has more cells than there are headings; is a quote missing?"],
+    assert [(each.where, each.reason) for each in receipt.rejects] == [
+        ("line 5", "has more cells than there are headings; is a quote missing?")
     ]
+    assert [each.split(": ")[1:3] for each in receipt.warnings] == [
+        ["line 2", "Triage"],
+        ["line 3", "Sex"],
+        ["line 3", "Departure"],
+    ]
+    assert all(each.endswith("the rest of the row is stored") for each in receipt.warnings)
     rows = desk.rows()
     assert {tag: (row.triage, row.destination) for tag, row in rows.items()} == {
         "1": (None, "North"),
@@ -232,7 +234,7 @@ def test_a_bad_cell_costs_only_itself(desk):
 def test_rows_are_kept_with_the_columns_that_are_not_read(desk):
     receipt = desk.load("Tag,Triage,Shoe size\n1,red,41", at="2026-03-01T10:30")
     assert "Shoe size" in receipt.warnings[0]
-    entry = next(desk.hub.journal.read("incident"))[0]
+    entry = next(each for each in next(desk.hub.journal.read("incident")) if each.kind != "load")
     kept = desk.hub.journal.blob("incident", entry.message).line(entry.line)
     assert json.loads(kept) == {"Tag": "1", "Triage": "red", "Shoe size": "41"}
 

@@ -29,7 +29,8 @@ def test_hics_254(desk, way):
     assert desk.local(desk.facts("007", "care")[-1]["at"]) == "2026-05-14 23:10"
     assert desk.local(rows["7"].since) == "2026-05-15 00:15"
     assert (rows["NA"].family_name, rows["007"].birth_date) == (None, "1980-03-21")
-    assert not any(row.flags for row in rows.values())
+    flagged = {tag: row.flags for tag, row in rows.items() if row.flags}
+    assert flagged == dict.fromkeys(("007", "7"), ("possible_duplicate",))
     assert desk.load(sample("hics-254.csv", "as it is"), tz="America/Chicago").accepted == 0
 
 

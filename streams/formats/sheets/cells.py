@@ -4,7 +4,7 @@ from collections.abc import Mapping as Named
 from contextlib import suppress
 
 from streams.errors import UnreadableInput
-from streams.events.names import fold_case
+from streams.events.names import fold_case, is_placeholder
 from streams.formats.sheets import words
 from streams.formats.sheets.mapfile import suggestion
 from streams.formats.sheets.mapping import Cell, Mapping
@@ -87,6 +87,10 @@ class Columns:
         """Whether the mapping, and not the list, gives the value."""
         written = self.written(cell, row)
         return _value_key(written) in self._values[cell] or self.text(cell, row) != written
+
+    def lacks_key(self, cell: Cell, row: Cells) -> bool:
+        """Whether the row gives nothing to look this cell up by."""
+        return cell.lookup is not None and is_placeholder(row[self._keys[cell.lookup]])
 
     def date(self, cell: Cell, row: Cells) -> str:
         return self._row(cell, row)[self._indexes[cell][-1]] if cell.date else ""

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from itertools import pairwise
 
 from streams.errors import UnreadableInput
@@ -51,6 +51,8 @@ class Clock:
     repeated_hour: str | None = None
     crossed_midnight: bool = False
     crossed_noon: bool = False
+    borrowed_day: date | None = None
+    """The day of the first bare time, if nothing but the incident's start gave it."""
 
     def place(self, rows: Sequence[Sequence[Time]]) -> None:
         """Each row's times come in the order in which their events happen.
@@ -149,7 +151,9 @@ class Clock:
             lead = begin - period.as_of
             return begin + DAY * ((lead < 3 * HOUR - DAY) - (lead > DAY / 2))
         if period.incident_began:
-            return _nearest(first, period.incident_began + DAY / 2 - HOUR)
+            begin = _nearest(first, period.incident_began + DAY / 2 - HOUR)
+            self.borrowed_day = begin.date()
+            return begin
         raise Question(
             "its times have no date, nor has its title; give the day with --at, "
             "such as --at 2026-05-02"

@@ -1,6 +1,6 @@
 """What holds for a whole list: the user's options, then the mapping, then the list's own head."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 from contextlib import suppress
 from datetime import datetime, tzinfo
 
@@ -9,7 +9,7 @@ from streams.events.times import parse_time, zone_named
 from streams.formats.reading import Notice, Reading
 from streams.formats.sheets.clock import Clock, Period, Time
 from streams.formats.sheets.head import read_head
-from streams.formats.sheets.mapping import CHOICES, Cell, Mapping
+from streams.formats.sheets.mapping import CHOICES, NO_FACILITY, Cell, Mapping
 from streams.formats.sheets.scales import scale_named
 from streams.formats.sheets.stamps import DAY, Calendar, Stamp, WrittenDate, given_stamp, midnight
 from streams.formats.sheets.table import Table
@@ -37,11 +37,21 @@ class Context:
         self._earliest: datetime | None = None
         self.as_of: datetime | None = None
         """When the list was as it is now, if anybody says so."""
+        self.borrows_day = False
+        """True if the list itself has no date."""
 
     def incident_for(self, own: str | None) -> str:
         if self.incident and own in (None, self._own_incident):
             return self.incident
         return self._resolve(own)
+
+    def tag_issuers(self) -> Set[str]:
+        return self._reading.incidents.settings(self.incident or "").issuer_keys()
+
+    def issuer(self, cell: Cell) -> str | None:
+        """`--issuer` serves the record numbers for which the mapping names no facility."""
+        given = self._reading.options.choices.get("issuer", "").replace("|", " ").strip()
+        return given if given and cell.issuer == NO_FACILITY else cell.issuer
 
     def scale(self, cell: Cell) -> str | None:
         """A form or a heading that names its scale knows better than an option for all files."""
@@ -51,6 +61,7 @@ class Context:
         given, head = self._given_time(), self._head
         stamps = [*head.stamps, *filter(None, [head.as_of]), *(t.stamp for r in rows for t in r)]
         days = [stamp.day for stamp in stamps if stamp.day]
+        self.borrows_day = not days
         started = self._reading.incidents.settings(self.incident or "").started_at
         certain = [day for day in ([given.day] if given else []) + days if day and day.order]
         self._take_as_near(certain)
@@ -91,6 +102,12 @@ class Context:
         for _, _, cell in self.mapping.cells():
             if self._scale and cell.scale not in (None, self._scale):
                 yield Notice(cell.column, f"is on the scale {cell.scale}; --scale does not apply")
+        if day := self._clock.borrowed_day:
+            yield Notice(
+                None,
+                f"its times have no date, so they are put on {day}, by the incident's start; "
+                "if that is wrong, give the day with --at, and --replace this load",
+            )
         if self._clock.crossed_midnight:
             yield Notice(None, "the times cross midnight; those after it are put on the next day")
         if self._clock.crossed_noon:

@@ -21,7 +21,7 @@ _FRACTION = re.compile(r"0[.,]\d+")
 _SEVERAL = re.compile(r"[;\n]|(?<=\d\d), ")
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Draft:
     """An event that a row will make."""
 

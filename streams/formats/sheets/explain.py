@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from streams.formats.reading import ReadOptions
 from streams.formats.sheets.lists import List
-from streams.formats.sheets.mapping import Cell, Mapping, Rule
+from streams.formats.sheets.mapping import Cell, Mapping, Rule, Value
 from streams.formats.sheets.meanings import MEANINGS
 from streams.formats.sheets.recognise import Recognised
 from streams.formats.sheets.table import Table
@@ -93,10 +93,11 @@ def with_answers(mapping: Mapping, options: ReadOptions) -> Mapping:
 
 def starter(table: Table) -> List:
     """Something to edit, for a list whose headings are unknown."""
-    first = next(
-        (h for i, h in enumerate(table.headings) if any(table.column(i))), table.headings[0]
-    )
-    rules = [Rule("identity", {}, always=True)]
-    mapping = Mapping(rules, {"source": ["list"], "patient": [Cell(first)]})
+    shared: dict[str, list[Value]] = {"source": ["list"]}
+    columns = ((name, list(table.column(index))) for index, name in enumerate(table.headings))
+    name, cells = next((each for each in columns if each[1]), ("", []))
+    if cells and len(set(cells)) * 2 > len(cells):  # one of few values would merge strangers
+        shared["patient"] = [Cell(name)]
+    mapping = Mapping([Rule("identity", {}, always=True)], shared)
     form = "not recognised; the mapping is only a start"
     return List(table, mapping, form, meanings=Recognised(table, {}).meanings)

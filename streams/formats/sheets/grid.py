@@ -11,12 +11,19 @@ TOO_MANY_CELLS = (
     f"its sheets are too large (the limit is {MOST_CELLS:,} cells, empty ones included)"
 )
 STRUCK = "has text that is struck through, and is read all the same; delete what does not hold"
+VOLATILE = "has a formula for today or now, so it shows when the workbook was last saved"
 UNCALCULATED = "has a formula with no saved value; open the workbook and save it again"
 
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\u2060\ufeff]")
 _NARROW = {0xA0: " ", 0x202F: " "} | {0xFF10 + digit: str(digit) for digit in range(10)}
 # How spreadsheets and exports keep text from being taken for a number or a formula.
 _GUARDED = re.compile(r"""="([^"]*)"|'(\s*[-=+@＝＋－＠].*|0\d+)""", re.DOTALL)
+
+
+class Repeated(str):
+    """The text of the cell above, for a ditto mark or in a merged cell."""
+
+    __slots__ = ()
 
 
 class Line(NamedTuple):

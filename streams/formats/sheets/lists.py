@@ -1,5 +1,7 @@
 """From a file to the lists in it, each with its mapping, and from those to events."""
 
+import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,21 +14,25 @@ from streams.formats.reading import Item, Notice, Problem, Reading, ReadOptions
 from streams.formats.sheets.cells import Columns
 from streams.formats.sheets.context import Context
 from streams.formats.sheets.delimited import read_delimited
-from streams.formats.sheets.grid import Sheet
+from streams.formats.sheets.grid import VOLATILE, Sheet
 from streams.formats.sheets.headings import count_known, names_patients, role_of
 from streams.formats.sheets.layout import lists_in
 from streams.formats.sheets.mapfile import load_mapping, suggestion
 from streams.formats.sheets.mapping import Mapping
 from streams.formats.sheets.meanings import check_columns, chosen_meanings
 from streams.formats.sheets.recognise import Recognised
-from streams.formats.sheets.rows import Rows
+from streams.formats.sheets.rows import ASIDE, Rows
+from streams.formats.sheets.scales import is_category, names_category
 from streams.formats.sheets.table import Rate, Table, find_table, pages_of, unknown_table
-from streams.formats.sheets.words import key
+from streams.formats.sheets.unnumbered import Numbering, Seed
+from streams.formats.sheets.words import key, plain
 from streams.formats.text import decode_text, repaired
 
 NO_PATIENTS = "no heading or title shows that its rows are patients"
 
 _OLD_WORKBOOK = "in XLS, a tag that is only formatted as 0007 is read as 7; XLSX keeps the zeros"
+_TRIAGE = re.compile(r"tria[gz]|sichtung|trideni|\b(?:sk|tri|esi|ktas|mts|acuity)\b")
+_OF_PEOPLE = ("sex", "born", "age_and_sex", "complaint", "destination", "hospital", "triage_time")
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -53,13 +59,15 @@ def read(data: bytes, reading: Reading) -> Iterator[Item]:
     notices: list[Notice] = []
     lists = find_lists(data, reading.options, notices)
     yield from notices
+    taken = Counter[Seed]()
     for each in lists:
         sheet = each.table.sheet
         where = None if sheet.name is None else f"sheet {sheet.name}"
         yield from (Notice(where, remark) for remark in each.remarks)
         try:
             context = Context(each.table, each.mapping, reading)
-            yield from Rows(context, Columns(each.mapping, each.table, each.others)).read()
+            columns = Columns(each.mapping, each.table, each.others)
+            yield from Rows(context, columns, Numbering(context, columns, taken)).read()
         except UnreadableInput as error:
             if len(lists) == 1:
                 raise
@@ -68,11 +76,14 @@ def read(data: bytes, reading: Reading) -> Iterator[Item]:
             continue
         if not each.table.rows:
             yield Notice(where, "the list has no rows")
+        for line in (*sheet.above, *each.table.head):
+            if sheet.remarks.get(line.number) == VOLATILE:
+                yield Notice(sheet.where(line.number), f"{VOLATILE}; type the list's own date")
         for line in each.table.rows:
             if remark := sheet.remarks.get(line.number):
                 yield Notice(sheet.where(line.number), remark)
         for line in each.table.foot:
-            yield Notice(sheet.where(line.number), "skipped as a title, a total or a remark")
+            yield Notice(sheet.where(line.number), ASIDE)
 
 
 def find_lists(data: bytes, options: ReadOptions, notices: list[Notice]) -> list[List]:
@@ -124,6 +135,8 @@ def _recognised(
         if table and _is_a_list(table):
             pages = pages_of(table, count_known, names_patients)
             lists += (_with_mapping(page, options) for page in pages if _is_a_list(page))
+        elif (table := find_table(sheet, count_known, _has_triage)) and _is_of_nameless(table):
+            lists.append(_with_mapping(table, options))
         elif sheet.lines and len(parts) > 1:
             skipped.append(sheet)
     if not lists and as_chosen and (table := _first_table(chosen)):
@@ -161,6 +174,23 @@ def _is_a_list(table: Table) -> bool:
     if count_known(table.headings) > 1:
         return names_patients(table.headings)
     return len(table.headings) == 1 and role_of(table.headings[0]) == "tag" and not table.head
+
+
+def _has_triage(cells: list[str]) -> bool:
+    return any(role_of(cell) == "triage" for cell in cells)
+
+
+def _is_of_nameless(table: Table) -> bool:
+    """With categories but no number or name. A summary has those too, and counts beside them."""
+    columns = [(role_of(name), list(table.column(at))) for at, name in enumerate(table.headings)]
+    if any(cells and role is None and all(map(str.isdigit, cells)) for role, cells in columns):
+        return False
+    # `Priority` and `Colour` head lists of tasks and blankets as well.
+    plainly = any(_TRIAGE.search(plain(heading)) for heading in table.headings)
+    of_people = plainly or any(role in _OF_PEOPLE for role, _ in columns)
+    fits = names_category if plainly else is_category
+    categories = [cell for role, cells in columns if role == "triage" for cell in cells]
+    return of_people and sum(map(fits, categories)) * 2 > len(categories)
 
 
 def _with_mapping(table: Table, options: ReadOptions) -> List:

@@ -15,7 +15,15 @@ from streams.events.models import MODELS
 from streams.events.times import zone_named
 from streams.events.vitals import Vitals
 from streams.formats.sheets import mapping as schema
-from streams.formats.sheets.mapping import Cell, Constant, Lookup, Mapping, Rule, Value
+from streams.formats.sheets.mapping import (
+    OF_A_PATIENT,
+    Cell,
+    Constant,
+    Lookup,
+    Mapping,
+    Rule,
+    Value,
+)
 from streams.formats.sheets.scales import scale_named
 from streams.formats.sheets.values import check_constant
 from streams.formats.sheets.words import UNITS, shown
@@ -95,22 +103,37 @@ def _mapping(given: dict[str, Any], name: str) -> Mapping:
         name,
     )
     for number, rule in enumerate(mapping.rules, 1):
-        needed = {n for n, f in MODELS[rule.kind].model_fields.items() if f.is_required()}
+        model = MODELS[rule.kind].model_fields
+        needed = {name for name, about in model.items() if about.is_required()}
         if rule.fields.get("movement") == ["arrived"] and "lat" not in rule.fields:
             needed.add("place")
         if rule.kind == "triage" and "level" not in rule.fields:
             needed.add("category")
-        for missing in needed - {"incident", "at", *rule.fields, *mapping.shared}:
-            raise UnreadableInput("is missing", field=f"event {number}, {missing}")
+        there = {"incident", "at", "patient", *rule.fields, *mapping.shared}
+        if missing := [each for each in model if each in needed and each not in there]:
+            more = f"; so is {', '.join(missing[1:])}" if missing[1:] else ""
+            raise UnreadableInput(f"is missing{more}", field=f"event {number}, {missing[0]}")
+    _check_patients(mapping)
     for place, _, cell in mapping.cells():
         if cell.lookup and cell.lookup not in mapping.lookups:
             raise UnreadableInput(f"there is no [lookup.{cell.lookup}]", field=place)
     return mapping
 
 
+def _check_patients(mapping: Mapping) -> None:
+    """Beside events that name the patient, one that does not would double everybody."""
+    named = {
+        number: "patient" in mapping.fields(rule)
+        for number, rule in enumerate(mapping.rules, 1)
+        if rule.kind in OF_A_PATIENT
+    }
+    if any(named.values()) and (without := [number for number in named if not named[number]]):
+        raise UnreadableInput("is missing", field=f"event {without[0]}, patient")
+
+
 def _setting(name: str, given: object, place: str) -> str:
     text = _text(given, place).strip()
-    choices = schema.CHOICES | {"part": schema.PARTS, "unit": tuple(UNITS), "kind": tuple(MODELS)}
+    choices = schema.CHOICES | {"part": schema.PARTS, "unit": tuple(UNITS), "kind": schema.KINDS}
     if name in choices and (text := text.lower()) not in choices[name]:
         known = ", ".join(choices[name])
         raise UnreadableInput(f"{shown(text)} is not one of {known}", field=place)
@@ -188,7 +211,7 @@ def _cell(given: dict[str, Any], place: str) -> Cell:
                 value = {cell: _constant(v, here) for cell, v in _table(value, here).items()}
             case "default":
                 value = _constant(value, here)
-            case "estimated":
+            case "estimated" | "once":
                 if not isinstance(value, bool):
                     raise UnreadableInput("must be true or false", field=here)
             case "split":

@@ -18,6 +18,10 @@ PARTS = (
     "without_sex",
     "ticked",
 )
+OF_A_PATIENT = ("location", "triage", "care", "identity")
+KINDS = (*OF_A_PATIENT, "retraction", "incident")
+NO_FACILITY = "MRN"
+"""The issuer of record numbers where none is known."""
 TIME_FIELDS = ("at", "eta", "reported_at", "started_at")
 
 Constant = str | int | float | bool
@@ -41,6 +45,7 @@ class Cell:
     split: str | None = None
     date: str | None = None
     estimated: bool = False
+    once: bool = False
 
     def columns(self) -> tuple[str, ...]:
         return self.column, *self.join, *([self.date] if self.date else [])

@@ -6,7 +6,15 @@ from collections.abc import Iterator
 from lxml.etree import _Element
 
 from streams.errors import TooLarge, UnreadableInput
-from streams.formats.sheets.grid import MOST_CELLS, STRUCK, TOO_MANY_CELLS, Line, Sheet, tidy
+from streams.formats.sheets.grid import (
+    MOST_CELLS,
+    STRUCK,
+    TOO_MANY_CELLS,
+    Line,
+    Repeated,
+    Sheet,
+    tidy,
+)
 from streams.formats.xml import parse_xml
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
@@ -65,7 +73,7 @@ class _Reader:
             repeats, text = _count(cell, "number-columns-repeated"), _text(cell)
             filled |= bool(text)
             if (span := _count(cell, "number-rows-spanned")) > 1:
-                merged[column] = number + span, text
+                merged[column] = number + span, Repeated(text)
             texts = [text]
             if cell.tag == f"{_TABLE}covered-table-cell":
                 above = (merged.get(column + each, (0, "")) for each in range(min(repeats, 256)))

@@ -12,7 +12,7 @@ from streams.formats.sheets import roles as forms
 from streams.formats.sheets import words
 from streams.formats.sheets.head import read_head
 from streams.formats.sheets.headings import POSTS
-from streams.formats.sheets.mapping import Cell, Constant, Mapping, Rule, Value
+from streams.formats.sheets.mapping import NO_FACILITY, Cell, Constant, Mapping, Rule, Value
 from streams.formats.sheets.meanings import IGNORED, chosen_meanings, meanings_in
 from streams.formats.sheets.roles import Roles
 from streams.formats.sheets.scales import is_category, scale_in, scale_in_title, scale_named
@@ -53,8 +53,9 @@ class Recognised:
         self._facility = choices.get("place") or head.labels.get("facility")
         self._place = self._facility or head.labels.get("place")
         self._place = self._place or self._post()
-        self._issuer = choices.get("issuer") or self._facility
+        self._issuer = choices.get("issuer", "").strip() or self._facility
         self._area = head.labels.get("place") if self._facility else None
+        self._names_source = bool(choices.get("source") or self._roles.first("source"))
         self._source = choices.get("source") or ", ".join(
             filter(None, (self.form.name, self._place))
         )
@@ -75,6 +76,11 @@ class Recognised:
             "patient; if it only counts the rows, call it Row or Lfd. Nr."
             for heading in filter(self._roles.counts_rows, self._roles.all("tag"))
         )
+        if (record := self._roles.first("record")) and not (self._issuer or self._names_source):
+            self.remarks.append(
+                f"nothing says who issued the numbers in {record}, so an equal one on another such "
+                "list is the same patient; if lists come from several facilities, give --issuer"
+            )
         rules = [rule for step in (*steps, *later) for rule in step]
         return Mapping(
             rules,
@@ -115,7 +121,7 @@ class Recognised:
     def _identifiers(self) -> list[Cell]:
         # On other lists, two tags in a cell may be two patients in one vehicle.
         split = ";" if self.form in (forms.HICS_254, forms.HICS_255) else None
-        issuer = (self._issuer or "MRN").replace("|", " ")
+        issuer = (self._issuer or NO_FACILITY).replace("|", " ")
         records = self._cells("record", issuer=issuer, split=split)
         return self._cells("tag", split=split) + records or self._made_up_identifier()
 
@@ -128,7 +134,8 @@ class Recognised:
             f"there is no column of tags, so patients are told apart by {', '.join([first, *more])}"
             "; give each such list its own --source"
         )
-        return [Cell(first, join=tuple(more), issuer=self._source.replace("|", " "))]
+        issuer, by_name = self._source.replace("|", " "), not self._roles.first("serial")
+        return [Cell(first, join=tuple(more), issuer=issuer, once=by_name)]
 
     def _person(self) -> Iterator[Rule]:
         numbers = self._identifiers() if self._roles.first("tag", "record") else []

@@ -1,7 +1,9 @@
 """From the rows of a list to events, by a mapping. A bad cell costs only itself."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import datetime
+from enum import Enum, auto
 from typing import Any, get_args
 
 import orjson
@@ -9,7 +11,7 @@ import orjson
 from streams.errors import UnreadableInput
 from streams.events import Event, parse_event
 from streams.events.fields import Category
-from streams.events.names import identifier_key
+from streams.events.names import identifier_key, names_nobody
 from streams.events.vitals import POSSIBLE
 from streams.formats.reading import Item, Message, Notice, Problem
 from streams.formats.sheets import scales, values, words
@@ -17,7 +19,8 @@ from streams.formats.sheets.cells import Cells, Columns
 from streams.formats.sheets.context import Context
 from streams.formats.sheets.drafts import Draft, Drafter, borrowed_times
 from streams.formats.sheets.grid import Line
-from streams.formats.sheets.mapping import TIME_FIELDS, Cell, Rule, Value
+from streams.formats.sheets.mapping import OF_A_PATIENT, TIME_FIELDS, Cell, Rule, Value
+from streams.formats.sheets.unnumbered import Numbering, Subject
 from streams.formats.sheets.words import Question, shown
 
 MEDIA_TYPE = "application/jsonl"
@@ -29,20 +32,31 @@ _LISTS = frozenset(
 _CONSTANT = Cell("")
 _COLOURS = get_args(Category)
 _PROSE = frozenset({"note", "complaint", "marks", "reason"})
-# These describe a person. Losing one is worth a warning, and not a reject.
-_DESCRIPTIVE = frozenset({"sex", "age", "birth_date", "eta"})
 _PERSONAL = frozenset({"family_name", "given_name", "birth_date", "age", "sex", "also"})
 _SEVERAL_TAGS = (
     "has several tags, but the row describes a person; give each patient a row, "
     "or put one person's further tags into a column `Other IDs`"
 )
+_NO_NUMBER = (
+    "is missing; write `no tag` for a patient who has none, or a ditto mark for the one above"
+)
+ASIDE = "skipped as a title, a total or a remark"
+_REST_IS_STORED = "the rest of the row is stored"
 _ONE_TAG = "both rows are read as one patient, so two people need two tags"
+
+
+class _Fault(Enum):
+    REMARK = auto()
+    LOSS = auto()
+    QUESTION = auto()
+    """An option settles it, so the cell waits in the rejects until the list is loaded again."""
 
 
 class Rows:
     """Reads one list. It takes two passes, since any row may settle what the others mean."""
 
-    def __init__(self, context: Context, columns: Columns) -> None:
+    def __init__(self, context: Context, columns: Columns, numbering: Numbering) -> None:
+        self._numbering, self._tag_issuers = numbering, context.tag_issuers()
         self._context, self._columns, self._table = context, columns, context.table
         mapping = context.mapping
         self._drafter = Drafter(mapping, columns)
@@ -57,9 +71,18 @@ class Rows:
             for _, name, cell in mapping.cells()
             if name == "category"
         }
-        # Of the row in hand: by column and reason, whether it is rejected; and their fields.
-        self._faults: dict[tuple[str | None, str], bool] = {}
+        # Of the row in hand: what is wrong, by column and reason; and their fields.
+        self._faults: dict[tuple[str | None, str], _Fault] = {}
         self._faulty: set[str] = set()
+        self._numbers = {
+            rule: fields.get("patient", [])
+            for rule, fields in self._drafter.fields.items()
+            if rule.kind in OF_A_PATIENT
+        }
+        self._whose = {
+            rule: tuple(each.columns() if isinstance(each, Cell) else each for each in given)
+            for rule, given in self._numbers.items()
+        }
         tag = next(iter(mapping.shared.get("patient", ())), None)
         whole = isinstance(tag, Cell) and not (tag.split or tag.join or tag.part or tag.lookup)
         self._tags = self._table.index(tag.column) if whole and isinstance(tag, Cell) else None
@@ -86,8 +109,45 @@ class Rows:
             if categories.assumes_three_levels and not cell.values:
                 text = "1, 2 and 3 are read as red, yellow and green; if not so, give --scale"
                 yield Notice(cell.column, text)
-        for row, planned in zip(rows, drafts, strict=True):
-            yield from self._read_row(row, planned)
+        subjects = [self._subjects(*pair) for pair in zip(rows, drafts, strict=True)]
+        self._numbering.number([each for some in subjects for each in some])
+        for row, planned, about in zip(rows, drafts, subjects, strict=True):
+            yield from self._read_row(row, planned, about)
+
+    def _subjects(self, row: Line, drafts: list[Draft]) -> list[Subject]:
+        found: dict[object, Subject] = {}
+        for draft in drafts if not self._is_only_a_remark(row) else ():
+            if (whose := self._whose.get(draft.rule)) is None:
+                continue
+            if whose not in found:
+                found[whose] = self._subject(row, draft)
+            found[whose].drafts.append(draft)
+        return list(found.values())
+
+    def _subject(self, row: Line, draft: Draft) -> Subject:
+        given, fields = self._numbers[draft.rule], dict[str, Any]()
+        self._faulty = set()
+        self._fill(fields, "patient", given, draft.cells)
+        cells = [each for each in given if isinstance(each, Cell)]
+        number = fields.get("patient") or next(self._nines(draft, "patient"), None)
+        has_key = not any(
+            cell.lookup and self._columns.lacks_key(cell, row.cells) for cell in cells
+        )
+        return Subject(row, [], cells, number, bool(self._faulty) and has_key)
+
+    def _nines(self, draft: Draft, name: str) -> Iterator[str]:
+        """Tags that would be fillers as record numbers.
+
+        Beside another number they only make a link, since stored rows are filed under that one.
+        """
+        for cell in self._drafter.fields[draft.rule].get(name, ()) if self._tag_issuers else ():
+            with suppress(UnreadableInput):
+                if isinstance(cell, Cell):
+                    text, issuer = self._columns.text(cell, draft.cells), self._context.issuer(cell)
+                    for piece in text.split(cell.split) if cell.split else [text]:
+                        tag = values.identifier(piece.strip(), issuer, self._tag_issuers)
+                        if tag and names_nobody(tag):
+                            yield tag
 
     def _is_filled(self, row: Line) -> bool:
         cells = (cell for index, cell in enumerate(row.cells) if index not in self._ignored)
@@ -114,41 +174,61 @@ class Rows:
     def _is_only_a_remark(self, row: Line) -> bool:
         return all(index in self._remarks for index, cell in enumerate(row.cells) if cell)
 
-    def _read_row(self, row: Line, drafts: list[Draft]) -> Iterator[Item]:
+    def _read_row(self, row: Line, drafts: list[Draft], about: list[Subject]) -> Iterator[Item]:
         where = self._table.sheet.where(row.number)
         raw = orjson.dumps(self._table.record(row))
         self._faults, self._faulty = {}, set()
         events: list[Event] = []
         if any(row.cells[len(self._table.headings) :]):
-            self._faults[None, "has more cells than there are headings; is a quote missing?"] = True
+            shifted = "has more cells than there are headings; is a quote missing?"
+            self._faults[None, shifted] = _Fault.LOSS
         elif self._tags is not None and values.several_tags(row.cells[self._tags]):
-            self._faults[self._table.headings[self._tags], _SEVERAL_TAGS] = True
+            self._faults[self._table.headings[self._tags], _SEVERAL_TAGS] = _Fault.LOSS
         elif not self._is_only_a_remark(row):
+            subjects = {draft: each for each in about for draft in each.drafts}
             for draft, borrowed in zip(drafts, borrowed_times(drafts, self._context), strict=True):
-                if event := self._event(draft, borrowed):
-                    events.append(event)
+                if event := self._event(draft, borrowed, subjects.get(draft)):
+                    events += event, *self._link(event, draft)
         if events:
             yield Message(where, raw, MEDIA_TYPE, events, one_line=True)
             yield from self._warn_of_namesakes(events, where)
+            for number in (each.number for each in about if each.is_provisional):
+                yield Notice(where, f"has no tag or record number, so it is filed as {number}")
         elif not self._faults:
             yield Notice(where, "the row makes no event")
         incident = events[0].incident if events else self._context.incident
-        for (column, reason), grave in self._faults.items():
-            if grave:
+        for (column, reason), fault in self._faults.items():
+            if fault is _Fault.REMARK:
+                yield Notice(where, ": ".join(filter(None, (column, reason))))
+            elif not events:
                 yield Problem(where, reason, raw, column, incident)
+            elif fault is _Fault.QUESTION:
+                yield Problem(where, f"{reason}; {_REST_IS_STORED}", raw, column, incident)
             else:
-                yield Notice(where, f"{column}: {reason}")
+                yield Notice(where, f"{column}: {reason}; left out, and {_REST_IS_STORED}")
 
-    def _event(self, draft: Draft, borrowed: datetime) -> Event | None:
+    def _link(self, event: Event, draft: Draft) -> Iterator[Event]:
+        if self._tag_issuers and event.kind == "identity":
+            tags = {*self._nines(draft, "patient"), *self._nines(draft, "also")} - {event.patient}
+            if tags:
+                kept = {"kind", "incident", "at", "time_estimated", "source", "ref", "patient"}
+                yield parse_event(event.model_dump(include=kept) | {"also": sorted(tags)})
+
+    def _event(self, draft: Draft, borrowed: datetime, subject: Subject | None) -> Event | None:
         fields: dict[str, Any] = {"kind": draft.rule.kind}
-        for name, given in self._drafter.fields[draft.rule].items():
-            if name not in TIME_FIELDS:
-                self._fill(fields, name, given, draft.cells)
-        if "patient" in self._drafter.fields[draft.rule] and "patient" not in fields:
-            if "patient" not in self._faulty:
-                missing = UnreadableInput("is missing; the row needs a tag or a record number")
-                self._fault("patient", self._column_of(draft.rule, "patient"), missing)
+        if subject and not (subject.number or subject.is_faulty):
+            if subject.cells:
+                self._faults[subject.cells[0].column, _NO_NUMBER] = _Fault.LOSS
+            else:
+                self._faults[None, ASIDE] = _Fault.REMARK
             return None
+        for name, given in self._drafter.fields[draft.rule].items():
+            if name not in TIME_FIELDS and (name != "patient" or not subject or subject.is_faulty):
+                self._fill(fields, name, given, draft.cells)
+        if subject:
+            if not subject.number:
+                return None
+            fields["patient"] = subject.number
         for name, time in draft.times.items():
             if time.error:
                 self._fault(name, time.column, time.error)
@@ -185,8 +265,8 @@ class Rows:
         return next((cell.column for cell in cells), name)
 
     def _fault(self, name: str, column: str, error: UnreadableInput) -> None:
-        grave = isinstance(error, Question) or name not in _DESCRIPTIVE
-        self._faults[column, error.reason + ("" if grave else "; left out")] = grave
+        is_open = isinstance(error, Question)
+        self._faults[column, error.reason] = _Fault.QUESTION if is_open else _Fault.LOSS
         self._faulty.update(("lat", "lon") if name in ("lat", "lon") else [name])
 
     def _fill(self, fields: dict[str, Any], name: str, given: list[Value], cells: Cells) -> None:
@@ -229,10 +309,12 @@ class Rows:
             years, guessed = words.age(text, cell.unit)
             fields.setdefault("age_estimated", guessed)
             return years
+        if name in values.IDENTIFIERS:
+            return values.identifier(text, self._context.issuer(cell))
         value = values.plain_value(name, text, cell)
         if name == "disposition" and not words.known_disposition(text):
             fields.setdefault("note", text)
-            self._faults[cell.column, f"{shown(text)} is not known; kept as a note"] = False
+            self._faults[cell.column, f"{shown(text)} is not known; kept as a note"] = _Fault.REMARK
         return value
 
     def _category(self, fields: dict[str, Any], text: str, cell: Cell, row: Cells) -> str | None:

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from itertools import pairwise, takewhile, zip_longest
 
-from streams.formats.sheets.grid import Line, Sheet, column_letters
+from streams.formats.sheets.grid import Line, Repeated, Sheet, column_letters
 from streams.formats.sheets.scales import is_category, names_category
-from streams.formats.sheets.words import is_ditto, key, name, plain
+from streams.formats.sheets.words import is_ditto, is_none, key, name, plain
 
 Rate = Callable[[list[str]], int]
 """How many of a line's cells are headings that the reader expects."""
@@ -23,6 +23,7 @@ _SECTION = re.compile(r"([^\W\d]{3,})(?: [^\W\d]+)*(?: \d\d?)?:?")
 _SIGNED = re.compile(
     r"(?:\d+\. ?)?(?:prepared by|completed by|signature|signed|page \d|erstellt|unterschrift|"
     r"seite \d|redige par|podpis|zpracoval|vyplnil|strana \d|purpose:|origination:|copies to)"
+    r"|\W*(?:end of (?:the )?list|ende der liste|listenende|fin de (?:la )?liste|konec seznamu)"
 )
 _NUMBERED = re.compile(r"\d[\d\s:./-]*|[A-Za-z]{1,3}-?\d{2,}")
 _UNIT = re.compile(r"[(\[].*[)\]]|hh:?mm|[dmyjt]{2,4}([./-])[dmyjt]{2}\1[dmyjt]{2,4}", re.I)
@@ -83,7 +84,7 @@ def find_table(sheet: Sheet, rate: Rate, eligible: Eligible = any) -> Table | No
     for above_row, row in pairwise(table.rows):
         for index, cell in enumerate(row.cells[:width]):
             if cell and len(cell) < 14 and is_ditto(cell):
-                row.cells[index] = above_row.cells[index]
+                row.cells[index] = Repeated(above_row.cells[index])
     return table
 
 
@@ -134,6 +135,8 @@ def _set_interjections_aside(table: Table) -> None:
     def interjects(row: Line) -> bool:
         first, *more = filled[row.number]
         index = row.cells.index(first)
+        if is_none(first):
+            return False
         if more:
             counts = is_category(first) and not re.fullmatch(r"\w-?\d", first) and more[0].isdigit()
             return counts and not has_categories(index)

@@ -1,11 +1,11 @@
 """From a cell's text to the value of a field."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from datetime import date
 
 from streams.errors import UnreadableInput
-from streams.events.names import is_placeholder, names_nobody
+from streams.events.names import means_no_number, names_nobody
 from streams.events.vitals import POSSIBLE, possible_value
 from streams.formats.sheets import words
 from streams.formats.sheets.mapping import TIME_FIELDS, Cell, Constant
@@ -21,6 +21,7 @@ _WORDS: dict[str, Callable[[str], object]] = {
     "family_name": words.name,
     "given_name": words.name,
 } | dict.fromkeys(("contaminated", "reference", "time_estimated", "age_estimated"), words.yes_or_no)
+IDENTIFIERS = ("patient", "also", "apart", "reassign.to")
 _YEAR_OR_MONTH = re.compile(r"(?:19|20)\d\d(?:-[01]\d)?")
 _AGE_IN_BRACKETS = re.compile(r"(.*\d.*?\d{2,4}) *(?:\((.*)\)|[/,] +(.*))")
 _EXPONENT = re.compile(r"(\d)(?:[.,](\d+))?E\+(\d\d)", re.I)
@@ -77,7 +78,7 @@ def birth_date(text: str, calendar: Calendar) -> str:
     return born.isoformat()
 
 
-def identifier(text: str, issuer: str | None) -> str | None:
+def identifier(text: str, issuer: str | None, tag_issuers: Set[str] = frozenset()) -> str | None:
     """None for `unknown` and its like, under which strangers would become one patient."""
     if exponent := _EXPONENT.fullmatch(text):
         if len(exponent[2] or "") != int(exponent[3]):
@@ -86,12 +87,12 @@ def identifier(text: str, issuer: str | None) -> str | None:
             )
         text = exponent[1] + (exponent[2] or "")
     text = re.sub(r"^(\d+)\.0$", r"\1", text)
-    if is_placeholder(text) or words.is_none(text) or words.key(text) in _CAME_ALONE:
+    if means_no_number(text) or words.is_none(text) or words.key(text) in _CAME_ALONE:
         return None
     if issuer and _GROUPED.fullmatch(text):
         text = re.sub(r"\D", "", text)
     whole = f"{issuer}|{text}" if issuer and "|" not in text else text
-    return None if names_nobody(whole) else whole
+    return None if names_nobody(whole, tag_issuers) else whole
 
 
 def several_tags(text: str) -> list[str]:
@@ -121,8 +122,6 @@ def plain_value(name: str, text: str, cell: Cell) -> object:
         if compass := _COMPASS.fullmatch(text):
             return words.number(compass[1]) * (-1 if compass[2] in "SWsw" else 1)
         return words.number(text)
-    if name in ("patient", "also", "apart", "reassign.to"):
-        return identifier(text, cell.issuer)
     if name.removeprefix("vitals.") in POSSIBLE:
         return vital_sign(name.removeprefix("vitals."), text, cell.unit)
     return f"{cell.label}: {text}" if cell.label else text
@@ -137,5 +136,7 @@ def check_constant(name: str, value: Constant) -> None:
         raise UnreadableInput(f"{shown(text)} is not a triage category")
     elif name == "disposition" and not words.known_disposition(text):
         raise UnreadableInput(f"{shown(text)} is not a disposition")
+    elif name in IDENTIFIERS:
+        identifier(text, None)
     else:
         plain_value(name, text, Cell(""))

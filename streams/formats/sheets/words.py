@@ -18,7 +18,8 @@ def plain(text: str) -> str:
     """In lower case, without accents."""
     if text.isascii():
         return text.lower()
-    letters = unicodedata.normalize("NFKD", text.casefold())
+    # One sign can stand for capitals, as ℃ does, so case is folded after it is spelt out.
+    letters = unicodedata.normalize("NFKD", unicodedata.normalize("NFKD", text).casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
@@ -48,6 +49,10 @@ _NONE = vocabulary(
     none=f"{_UNKNOWN}, no, none, not yet, TBD, pending, missing, lost, no tag, untagged, "
     "not tagged, nein, kein, keine, keiner, ohne, fehlt, offen, noch nicht, ohne Karte, "
     "keine Karte, non, sans, aucun, aucune, néant, en attente, bez, není, žádný, žádné, chybí"
+)
+_SUMS = vocabulary(
+    sum="count, all, patients, casualties, victims, average, mean, alle, Patienten, Verletzte, "
+    "Durchschnitt, Mittelwert, victimes, moyenne, pacienti, pacientů, průměr"
 )
 _DITTO = re.compile(
     r"""[-–\s]*(?:["“”„″〃]|''|//|\|\|)[-–\s]*|(?:ditt?o|dtt?o|idem|s\. ?o|same as above)\.?""",
@@ -98,7 +103,7 @@ _PROGRESS = vocabulary(
     "handed over, im Krankenhaus, in Klinik, in der Klinik, im KH, übergeben, "
     "à l'hôpital, v nemocnici, předán",
 )
-_PLACE_KINDS = {kind: kind for kind in get_args(PlaceKind)}
+_PLACE_KINDS = {key(kind): kind for kind in get_args(PlaceKind)}
 
 UNITS: dict[str, Callable[[float], float]] = {
     "celsius": lambda value: value,
@@ -154,6 +159,11 @@ def name(text: str) -> str | None:
 def is_none(text: str) -> bool:
     """True for what people write where there is no tag, vehicle or destination."""
     return key(text) in _NONE
+
+
+def is_sum(text: str) -> bool:
+    """True for a word that stands beside a count of patients."""
+    return key(text) in _SUMS
 
 
 def is_ditto(text: str) -> bool:

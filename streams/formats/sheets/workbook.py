@@ -22,7 +22,9 @@ from streams.formats.sheets.grid import (
     STRUCK,
     TOO_MANY_CELLS,
     UNCALCULATED,
+    VOLATILE,
     Line,
+    Repeated,
     Sheet,
     column_index,
     tidy,
@@ -41,6 +43,7 @@ _STYLE = re.compile(rb"""\bs\s*=\s*["'](\d{1,9})["']""")
 _NO_VALUE = re.compile(
     rb"<(?:\w+:)?f\b[^<>]*(?:/>|>[^<]*</(?:\w+:)?f>)\s*(?:<(?:\w+:)?v ?(?:/>|></(?:\w+:)?v>))?\s*</"
 )
+_TODAY = re.compile(rb"<(?:\w+:)?f\b[^<>]*>[^<]{0,1000}?\b(?:TODAY|NOW)\(")
 _PADDED = re.compile(r'((?:"[^"]*"|\\.)*)(0{2,})')
 _DAY_ZERO = date(1904, 1, 2)  # times of day fall before it, in either of Excel's calendars
 
@@ -104,6 +107,8 @@ def _survey(archive: ZipFile) -> Iterator[tuple[str, tuple[Padding, Remarks]]]:
             # A formula that gives empty text is saved with the type `str`.
             if _NO_VALUE.match(content, tag.end()) and b'"str"' not in tag[2]:
                 remarks[row + 1] = UNCALCULATED
+            elif _TODAY.match(content, tag.end()):
+                remarks[row + 1] = VOLATILE
         cells += height * width
         text += sum(lengths.get(int(use[1]), 0) for use in _SHARED_TEXT.finditer(content))
         if cells > MOST_CELLS or text > limits.DECOMPRESSED_BYTES:
@@ -183,7 +188,7 @@ def _lines(sheet: CalamineSheet, padding: Padding) -> list[Line]:
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
         if top < len(rows) and left < len(rows[top]) and (budget := budget - (bottom - top)) > 0:
             for below in rows[top + 1 : bottom + 1]:
-                below[left] = rows[top][left]
+                below[left] = Repeated(rows[top][left])
     return lines
 
 
