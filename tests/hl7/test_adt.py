@@ -229,7 +229,7 @@ def test_a_message_with_no_time_needs_one_given():
             adt("A04", pv1={"f44": "202602301000"}),
             "line 4: PV1-44: '202602301000' is not a possible",
         ),
-        (adt("A04", pid={"f3": "unknown"}, pv1={"f19": ""}), "line 3: PID-3: is missing"),
+        (adt("A11", pid={"f3": "unknown"}, pv1={"f19": ""}), "line 3: PID-3: is missing"),
         (adt("A40"), "MRG: is missing"),
         (adt("A04", "11:00", segment("PID", f3="2")), "line 5: PID: A04 has one patient"),
         (adt("A05"), "MSH-9: ADT^A05 (pre-admit) is not read, only A01,"),
@@ -333,11 +333,16 @@ def test_an_update_may_be_the_first_to_say_that_a_discharge_was_a_death():
     assert (read.row.deceased, read.of_kind("care")[-1].at) == (True, moment("11:55"))
 
 
-def test_a_changed_tag_with_no_record_number_is_linked_with_a_warning():
+def test_a_changed_tag_with_no_record_number_takes_the_sender_s_reports_along():
     change = adt("A47", "12:00", segment("MRG", f1="T-24^^^MANV"), pid={"f3": "T-42^^^MANV"})
-    read = Read(adt("A04", pid={"f3": "T-24^^^MANV"}), change, given=[SET_UP])
-    assert (read.row.identifiers, read.row.flags) == (("T-24", "T-42"), ("several_tags",))
-    assert "the two tags are linked" in read.warnings[0]
+    scene = [SET_UP, triage("T-24", "10:00", "green"), triage("T-42", "10:01", "red")]
+    read = Read(adt("A04", pid={"f3": "T-24^^^MANV"}), change, given=scene)
+    rows = {name: (row.triage, row.status) for name, row in read.tracker.rows.items()}
+    assert rows == {
+        "T-24": ("green", "unlocated"),
+        "T-42": ("red", "at_place"),
+    }
+    assert "move to the new tag" in read.warnings[0]
 
 
 @pytest.mark.parametrize("ward", ["ED", "ICU", "W1", "W2"])

@@ -10,7 +10,8 @@ from urllib.parse import quote
 from streams import limits
 from streams.errors import UnreadableInput
 from streams.events import Event
-from streams.events.names import fold_case, is_placeholder
+from streams.events.names import fold_case, is_placeholder, split_identifier
+from streams.events.provisional import ISSUER, provisional_number
 from streams.formats.hl7 import person
 from streams.formats.hl7.clock import Clock, Moment, Span, within
 from streams.formats.hl7.dispositions import disposition_in, stated_disposition
@@ -19,6 +20,8 @@ from streams.formats.hl7.message import Hl7Message, Segment
 from streams.formats.hl7.observations import findings
 from streams.formats.hl7.places import Whereabouts, sending_facility
 from streams.formats.reading import Reading
+from streams.formats.text import printable
+from streams.tracking.stand_ins import is_stand_in_name
 
 Fields = dict[str, Any]
 
@@ -35,6 +38,7 @@ TRIGGERS = sorted([*_STEPS, *_CANCELS, *_MERGES, "A08"])
 # The field of PV1 that says when a step happened, where EVN-6 does not.
 _TIME_IN_VISIT = {"admit": 44, "discharge": 45}
 _NOT_INPATIENT = ("E", "O", "P", "R", "N")
+_NO_PATIENT = "is missing or a placeholder; the message names no patient"
 _MINUTE = timedelta(minutes=1)
 _MIDNIGHT = re.compile(r"\d{8}0000(?:00)?(?!\d)")
 
@@ -63,7 +67,7 @@ class Adt:
         pid, *more = self._message.all("PID") or [self._message["PID"]]
         if more:
             raise more[0].error(None, f"{self._trigger} has one patient; is an MSH damaged?")
-        numbers = self._numbers.of_patient(pid, self._visit)
+        numbers = self._numbers.of_patient(pid, self._visit) or [self._provisional(pid)]
         patient = {"patient": numbers[0].identifier}
         if self._trigger in _CANCELS:
             yield from self._cancel(numbers)
@@ -77,6 +81,26 @@ class Adt:
         yield from (patient | fields | step for fields in self._step(pid))
         yield from self._death(pid, numbers, step)
         yield from ({"kind": "care"} | patient | fields | details for fields in self._care())
+
+    def _provisional(self, pid: Segment) -> Number:
+        """A name and the visit's start hold messages together. Else each is a person of its own."""
+        told = person.demographics(pid)
+        name = told.get("family_name"), told.get("given_name")
+        is_named = any(name) and not is_stand_in_name(*name)
+        began = self._clock.exact(self._visit, 44)
+        if is_named and began:
+            seed = [*name, _stamp(began)]
+        elif self._trigger in _CANCELS or not self._message.all("PID"):
+            raise pid.error(3, _NO_PATIENT)
+        else:
+            # A control ID may change on a re-send, but only it tells two nameless people apart.
+            seed = [self._trigger, _stamp(self._moment.at), *pid.fields, *self._visit.fields]
+            seed = [*filter(None, seed), None if is_named else self._message.header.text(10)]
+        number = provisional_number(
+            "HL7", self._source, *(each and printable(each) for each in seed)
+        )
+        pid.warn(3, f"is missing or a placeholder, so the patient is filed as {number}")
+        return Number(ISSUER, split_identifier(number)[1], "", stated=True, tag=False)
 
     def _identity(self, pid: Segment, numbers: list[Number]) -> Fields:
         """Its time is borrowed, which lets the fold drop what every message repeats."""
@@ -192,6 +216,8 @@ class Adt:
             )
         for pid, mrg in zip(segments[::2], segments[1::2], strict=True):
             numbers = self._numbers.of_patient(pid, Segment(["PV1"], pid.line, self._message))
+            if not numbers:
+                raise pid.error(3, _NO_PATIENT)
             yield self._identity(pid, numbers)
             yield from self._merge(numbers, mrg)
 
@@ -199,22 +225,37 @@ class Adt:
         current = {fold_case(number.identifier) for number in numbers}
         prior = [n for n in self._numbers.prior(mrg) if fold_case(n.identifier) not in current]
         # A tag that was entered wrongly is somebody else's. Joining it would merge two people.
-        corrects_tag = self._trigger == "A47" and not numbers[0].tag and numbers[-1].tag
-        if self._trigger == "A47" and numbers[0].tag and any(each.tag for each in prior):
-            mrg.warn(1, "with no record number, the two tags are linked; if wrong, unlink them")
+        corrects_tag = self._trigger == "A47" and numbers[-1].tag
+        if corrects_tag and numbers[0].tag:
+            yield from (self._moved(mrg, each, numbers[0]) for each in prior if each.tag)
+            prior = [each for each in prior if not each.tag]
         for relation in ("also", "apart"):
             named = [n for n in prior if (corrects_tag and n.tag) == (relation == "apart")]
             if named:
-                # With this ref, a cancel under either number reaches what was said under the other.
-                ref = f"merge {_plain(numbers[0].identifier)}#{_plain(named[0].identifier)}#"
                 yield {
                     "kind": "identity",
                     "patient": numbers[0].identifier,
                     relation: [number.identifier for number in named],
                     "reason": f"HL7 {self._trigger}",
-                    "ref": ref if relation == "also" else None,
+                    "ref": _merge_ref(numbers[0], named[0]) if relation == "also" else None,
                     **self._moment.fields(),
                 }
+
+    def _moved(self, mrg: Segment, wrong: Number, right: Number) -> Fields:
+        """With no record number, this sender's reports lie under the wrong tag itself."""
+        mrg.warn(
+            1,
+            "this sender's reports move to the new tag; if the patient did wear the old one, "
+            "link the two",
+        )
+        return {
+            "kind": "identity",
+            "patient": wrong.identifier,
+            "reassign": {"source": self._source, "to": right.identifier},
+            "reason": f"HL7 {self._trigger}",
+            "ref": _merge_ref(right, wrong),
+            **self._moment.fields(),
+        }
 
     def _when(self) -> Moment:
         """When it happened; else when it was recorded; else, estimated, when it was sent."""
@@ -246,6 +287,11 @@ class Adt:
 
 def _died(pid: Segment) -> bool:
     return person.is_yes(pid.text(30)) or bool(pid.text(29).strip("0") and not pid.text(30))
+
+
+def _merge_ref(new: Number, old: Number) -> str:
+    """With this ref, a cancel under either number reaches what was said under the other."""
+    return f"merge {_plain(new.identifier)}#{_plain(old.identifier)}#"
 
 
 def _death_ref(number: Number, step: str) -> str:

@@ -37,7 +37,7 @@ class Numbers:
 
     def of_patient(self, pid: Segment, visit: Segment) -> list[Number]:
         """The first is the one that events are filed under: the record number, which outlasts
-        the correction of a mistyped tag."""
+        the correction of a mistyped tag. Empty if there is none."""
         listed = self._in(pid, 3)
         older = self._in(pid, 2) + self._in(pid, 4)
         borrowed = self._in(pid, 18) + self._in(visit, 19) + self._in(visit, 50)
@@ -54,7 +54,7 @@ class Numbers:
             pid.warn(3, "has no record number; the patient is filed under another number")
             kind = number.type or ("visit" if number in borrowed else "other")
             return [number._replace(issuer=f"{number.issuer} {kind}")]
-        raise pid.error(3, "is missing or a placeholder; the message names no patient")
+        return []
 
     def prior(self, mrg: Segment) -> list[Number]:
         listed = self._in(mrg, 1)
