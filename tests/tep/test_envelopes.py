@@ -180,7 +180,9 @@ SAMPLES = {
 
 def test_no_sample_is_left_out():
     folder = shared("edxl", "samples")
-    assert {path.relative_to(folder).as_posix() for path in folder.rglob("*.xml")} == set(SAMPLES)
+    names = {path.relative_to(folder).as_posix() for path in folder.rglob("*.xml")}
+    # Hospitals' capacities (EDXL-HAVE) are another standard.
+    assert {name for name in names if name in SAMPLES or "have" not in name} == set(SAMPLES)
 
 
 @pytest.mark.parametrize("name", SAMPLES)

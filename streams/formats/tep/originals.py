@@ -20,6 +20,7 @@ from streams.formats.xml import parse_xml
 from streams.tracking.facts import Fact
 
 _ByPatient = dict[str, list[Snapshot]]
+_UNNUMBERED = ""
 
 
 class Originals:
@@ -40,7 +41,7 @@ class Originals:
                 if digest not in opened:
                     opened[digest] = self._open(digest)
                 key = identifier_key(entry.body["patient"], self._issuers)
-                for snapshot in opened[digest].get(key, ()):
+                for snapshot in opened[digest].get(key) or opened[digest].get(_UNNUMBERED, []):
                     rank[snapshot] = max(_rank(entry), rank.get(snapshot, _rank(entry)))
         return sorted(rank, key=rank.__getitem__)[::-1]
 
@@ -57,9 +58,8 @@ class Originals:
             messages += messages_in(Node.of(parse_xml(blob.data)))
         for message in messages:
             snapshot = Snapshot(message, self._zone)
-            with suppress(UnreadableInput):
-                for identifier in snapshot.identifiers():
-                    found.setdefault(identifier_key(identifier, self._issuers), []).append(snapshot)
+            for identifier in snapshot.identifiers() or [_UNNUMBERED] * (len(messages) == 1):
+                found.setdefault(identifier_key(identifier, self._issuers), []).append(snapshot)
         if len(messages) != 1:
             self._shared[digest] = found
         return found

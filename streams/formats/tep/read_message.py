@@ -13,6 +13,9 @@ from streams.errors import UnreadableInput
 from streams.events import Event, Incident, parse_event
 from streams.events.fields import Mode
 from streams.events.models import MODELS
+from streams.events.names import fold_case, names_nobody
+from streams.events.provisional import provisional_number
+from streams.events.times import to_millis
 from streams.formats.reading import Reading
 from streams.formats.tep.native import Native
 from streams.formats.tep.node import Node
@@ -50,7 +53,31 @@ class Payload:
 
     @cached_property
     def identifiers(self) -> list[str]:
-        return self.snapshot.identifiers()
+        snapshot = self.snapshot
+        found = snapshot.identifiers() or self._nines[:1] or [self._provisional()]
+        if not (self._nines or found[0] in snapshot.given_identifiers()):
+            number = snapshot.patient.one("patientID") or snapshot.patient
+            snapshot.notice(number, f"is no real number; filed as {found[0]}")
+        return found
+
+    @cached_property
+    def _nines(self) -> list[str]:
+        """Tags that would be fillers as record numbers."""
+        issuers = self._reading.incidents.settings(self.incident).issuer_keys()
+        given = filter(names_nobody, self.snapshot.given_identifiers())
+        return [each for each in given if not names_nobody(each, issuers)]
+
+    def _provisional(self) -> str:
+        snapshot = self.snapshot
+        if not snapshot.patient.children:
+            where = f"line {snapshot.patient.line}"
+            raise UnreadableInput("is missing", field="patient/patientID/ID", where=where)
+        ref, given = snapshot.ref(self.source), snapshot.given_identifiers()
+        if ref and given and "time_estimated" not in self.met:
+            # As the fold numbers what is stored under the placeholder, so that the two meet.
+            met = to_millis(self.met["at"])
+            return provisional_number(fold_case(given[0]), self.source, ref, met)
+        return provisional_number("TEP", self.source, ref, snapshot.patient.fingerprint())
 
     @cached_property
     def mode(self) -> Mode | None:
@@ -131,6 +158,10 @@ class Payload:
         numbers = snapshot.patient.all("patientID")
         if not self.native.sealed.issuperset(numbers) and self.identifiers[1:]:
             yield snapshot.message, who | {"also": self.identifiers[1:]}
+        # Apart, so that the other events keep the ids under which they may be stored.
+        nines = [each for each in self._nines if each != self.identifiers[0]]
+        if not self.native.sealed.issuperset(numbers) and nines:
+            yield snapshot.message, who | {"also": nines}
         yield snapshot.patient, who | person_fields(snapshot)
         yield from moves(snapshot, gazetteer, self.met)
         for record in snapshot.records:

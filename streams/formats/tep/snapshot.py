@@ -6,7 +6,7 @@ from typing import Any
 
 from streams import limits
 from streams.errors import UnreadableInput
-from streams.events.names import is_filler, is_placeholder
+from streams.events.names import is_placeholder, names_nobody
 from streams.events.times import parse_time
 from streams.formats.reading import Notice
 from streams.formats.tep.extensions import Extensions
@@ -47,20 +47,16 @@ class Snapshot:
 
     def identifiers(self) -> list[str]:
         """In the sender's order. One who has only placeholders is known by their encounter."""
-        given = [found for node in self.patient.all("patientID") if (found := identifier_of(node))]
-        real = [each for each in given if not is_placeholder(each)]
-        if real := [each for each in real if not is_filler(each.partition("|")[2])]:
+        if real := [each for each in self.given_identifiers() if not names_nobody(each)]:
             return list(dict.fromkeys(real))
         number = self.encounter.value("encounterID")
         if number and not is_placeholder(number):
             agency = self.provider.value("providerName") or self.sender() or "TEP"
-            made = f"{agency.replace('|', '/')} encounter|{number}"
-            self.notice(self.patient.part("patientID"), f"is no real number; filed as {made}")
-            return [made]
-        if not given:
-            where = f"line {self.patient.line}"
-            raise UnreadableInput("is missing", field="patient/patientID/ID", where=where)
-        return given[:1]
+            return [f"{agency.replace('|', '/')} encounter|{number}"]
+        return []
+
+    def given_identifiers(self) -> list[str]:
+        return [found for node in self.patient.all("patientID") if (found := identifier_of(node))]
 
 
 def identifier_of(patient_id: Node) -> str | None:

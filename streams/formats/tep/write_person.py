@@ -97,8 +97,10 @@ def _age(draft: Draft, details: Fields) -> Node:
 
 
 def _years_since(born: str, draft: Draft) -> float | None:
-    birthday = date.fromisoformat(f"{born}-07-01"[:10])
     today = from_millis(draft.began).astimezone(draft.zone or from_millis(0).tzinfo).date()
+    birthday = date.fromisoformat(born + "-07-01"[len(born) - len("2000") :])
+    if today.isoformat().startswith(born):  # the middle of this year may be yet to come
+        birthday = min(birthday, today)
     years = today.year - birthday.year - (today.timetuple()[1:3] < birthday.timetuple()[1:3])
     if years < 0:
         return None

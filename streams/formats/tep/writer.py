@@ -29,6 +29,7 @@ from streams.formats.writing import Document, Writing
 from streams.tracking import Patient, Tracker
 from streams.tracking.facts import Fact, facts_of, holds_at
 from streams.tracking.history import with_retractions
+from streams.tracking.ledger import Ledger
 from streams.tracking.undo import series_of
 
 DEFAULT_SENDER = "tagtrail"
@@ -95,7 +96,9 @@ class Writer:
         provider, encounter = provider_node(draft), encounter_node(draft, care_nodes(draft))
         person = group("patient", *person_nodes(draft), situation_node(draft), provider, encounter)
         add_earlier(draft, provider, encounter)
-        add_native(draft.additions, _carried(facts), settings_for_hub(draft))
+        add_native(
+            draft.additions, _carried(facts, writing.tracker.ledger), settings_for_hub(draft)
+        )
         # Rendering leaves out what is invalid, and the seal is of what a reader will see.
         add_seal(draft.additions, Node.of(Renderer().root(person, "tep", "Patient")))
         system = next((each.message.value("systemID") for each in draft.originals), None)
@@ -129,13 +132,14 @@ class Writer:
         return Heading(self.envelope, number, sender, writing.now, writing.incident, mode)
 
 
-def _carried(facts: list[Fact]) -> Iterator[dict[str, object]]:
+def _carried(facts: list[Fact], ledger: Ledger) -> Iterator[dict[str, object]]:
     """One copy from each source. Of what was retracted only the retraction leaves the house."""
     # An undo finds its target among its series, and would hit another if that one were missing.
     undone = any("undo" in fact.body for fact in facts)
     for fact in facts:
         sources: set[str | None] = set()
-        for copy in fact.copies:
+        # Loads stay here, so at the receiver nothing would hide what an undone one said.
+        for copy in (each for each in fact.copies if not ledger.undone_loads(each)):
             needed = copy.kind == "retraction" or (undone and any(map(series_of, copy.refs)))
             if needed or not (fact.retracted or copy.source in sources):
                 sources.add(copy.source)
