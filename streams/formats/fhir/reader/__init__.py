@@ -49,7 +49,8 @@ def read_case(case: Case, reading: Reading) -> Account:
         account.mission_identifier = mission.identifier
     # An earlier record of the patient, say, belongs to the incident of the report that has it.
     others = mission_numbers(case.package) if case.package.is_ems_report and not mission else []
-    account.open(identifiers_of(account), others)
+    account.choose_incident(others)
+    account.open(identifiers_of(account))
     if mission:
         mission.read()
     read_visits(account, [n for n in case.of_type("Encounter") if not mission or n not in mission])
@@ -82,6 +83,7 @@ def _read_message(parts: list[Parsed], reading: Reading) -> Iterator[Item]:
     if failures:
         failure, *more = failures.values()
         reason = failure.reason + (f" (and {len(more)} more like it)" if more else "")
+        reason += "; the other patients in it are stored" if accounts else ""
         yield Problem(
             ", ".join(filter(None, (where, failure.where))) or None, reason, raw, failure.field
         )

@@ -52,6 +52,8 @@ class Account:
         """What other resources than the Patient add to the identity."""
         self.mission_identifier: tuple[str | None, str] | None = None
         """System and value."""
+        self.nines: dict[str, None] = {}
+        """Tags that would be fillers as record numbers."""
         self.death: Moment | None = None
         self.taken: set[Node] = set()
         """Observations that the mission has read."""
@@ -68,9 +70,7 @@ class Account:
     def mission_number(self) -> str | None:
         return self.mission_identifier[1] if self.mission_identifier else None
 
-    def open(self, identifiers: list[str], other_numbers: list[str | None]) -> None:
-        """Settle whose events these are, in which incident, and at what times."""
-        self.identifiers = identifiers
+    def choose_incident(self, other_numbers: list[str | None]) -> None:
         around = self.package if self.package.is_document else self.case
         own = (
             each.get("value")
@@ -79,6 +79,11 @@ class Account:
             if each.get("system") == codes.OWN_INCIDENT
         )
         self.incident = self._reading.incident(*own, self.mission_number, *other_numbers)
+        self.tag_issuers = self._reading.incidents.settings(self.incident).issuer_keys()
+
+    def open(self, identifiers: list[str]) -> None:
+        """Settle whose events these are, and at what times."""
+        self.identifiers = identifiers
         self.zone = self._reading.zone(self.incident)
         self.given_time = self._reading.borrowed_time(self.incident)
         times = sorted(filter(None, self._all_times()))
@@ -89,6 +94,10 @@ class Account:
                 "has no time of day with a UTC offset; give --at, or --tz for local times",
                 where=self.case.label,
             )
+        if not (stamp or times or self.given_time):
+            day = written.astimezone(self.zone or written.tzinfo).date()
+            text = f"has no date, so it is put at the incident's start on {day}; if not, give --at"
+            self.warn(None, text)
         self.written = Moment(written, True)
         """When the report was made."""
         self.contact = Moment(times[0] if times else written, True)

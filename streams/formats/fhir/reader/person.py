@@ -10,10 +10,10 @@ import orjson
 from pydantic import TypeAdapter, ValidationError
 
 from streams import limits
-from streams.errors import UnreadableInput
 from streams.events.blob import Blob
 from streams.events.fields import BirthDate, Sex
-from streams.events.names import is_placeholder
+from streams.events.names import is_placeholder, names_nobody
+from streams.events.provisional import provisional_number
 from streams.formats.fhir import codes
 from streams.formats.fhir.identifiers import bare_value, flaw, from_fhir, is_dummy, type_of
 from streams.formats.fhir.package import Node, base_of, content_of, logical_id, named_identifier
@@ -45,7 +45,8 @@ def identifiers_of(account: Account) -> list[str]:
     record = case.patient.content.get("id", "")
     if not own:
         own = [_stand_in(account, case.patient)]
-        account.warn(case.patient, f"has no usable identifier, so it is filed as {own[0]}")
+        if not account.nines:
+            account.warn(case.patient, f"has no usable identifier, so it is filed as {own[0]}")
     elif _UUID.fullmatch(record) and not (case.nodes or account.package.is_document):
         # A bulk export has its encounters in another file, where this is all that they name.
         own.append(f"Patient|{record}")
@@ -59,7 +60,9 @@ def _usable(account: Account, node: Node, given: list[Json]) -> list[str]:
     for each in given:
         if not (identifier := from_fhir(each, account.source)):
             continue
-        if is_placeholder(identifier) or is_dummy(each):
+        if names_nobody(identifier) and not names_nobody(identifier, account.tag_issuers):
+            account.nines[identifier] = None
+        elif is_placeholder(identifier) or is_dummy(each):
             account.warn(node, f"{identifier[:200]} is a placeholder, and identifies nobody")
         elif type_of(each) in OF_A_GROUP or _is_mission_number(account, each):
             account.warn(node, f"{identifier[:200]} can be several people's, so it joins nobody")
@@ -89,12 +92,27 @@ def _named_only(account: Account) -> str:
         return usable[0]
     target = first(case.reference, "reference") or ""
     if not (named := logical_id(target)) or is_placeholder(named[1]):
-        raise UnreadableInput("its subject identifies nobody", where=node.label)
+        return next(iter(account.nines), None) or _provisional(account)
     # Each server has a Patient/17. A UUID must stay as it is, to meet its Patient in another file.
     base = None if _UUID.fullmatch(named[1]) or named[0] != "Patient" else base_of(node.url)
     identifier = "|".join(named) if base is None else f"{base}/{'|'.join(named)}"
     account.warn(node, f"{target} is not among these resources, so it is filed as {identifier}")
     return identifier
+
+
+def _provisional(account: Account) -> str:
+    """For resources whose subject is nobody in particular. A visit's number keeps its editions."""
+    case = account.case
+    node = next(iter(case.of_type("Encounter")), case.nodes[0])
+    given = (each for each in every(node.content, "identifier") if type_of(each) in OF_A_VISIT)
+    visit = next(filter(None, (from_fhir(each, account.source) for each in given)), None)
+    if visit and not names_nobody(visit):
+        number = provisional_number("FHIR", account.source, visit)
+    else:
+        told = orjson.dumps([each.content for each in case.nodes], option=orjson.OPT_SORT_KEYS)
+        number = provisional_number("FHIR", node.url, told.decode(), case.earlier_twins)
+    account.warn(node, f"its subject identifies nobody, so it is filed as {number}")
+    return number
 
 
 def _stand_in(account: Account, patient: Node) -> str:
@@ -108,6 +126,7 @@ def _stand_in(account: Account, patient: Node) -> str:
         report = None  # the mission's other patients have it too
     told = report or [node.content for node in account.case.nodes]
     named = [told, url, record or patient.content] if report else [told, url, patient.content]
+    named += [account.case.earlier_twins] if account.case.earlier_twins else []
     return "Patient|" + sha256(orjson.dumps(named, option=orjson.OPT_SORT_KEYS)).hexdigest()[:16]
 
 
@@ -141,6 +160,9 @@ def read_person(account: Account) -> None:
     # The links must not be lost with a detail that cannot be taken.
     for start in range(most if len(account.events) > told else 0, max(len(also), 1), most):
         account.emit("identity", account.written, None, also=also[start : start + most])
+    # Apart, so that the other events keep the ids under which they may be stored.
+    if nines := [each for each in account.nines if each not in account.identifiers]:
+        account.emit("identity", account.written, None, also=nines[:most])
     _read_death(account, node)
 
 

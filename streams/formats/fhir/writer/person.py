@@ -8,6 +8,9 @@ from streams.formats.fhir.reader.person import chosen_name
 from streams.formats.fhir.shapes import Json
 from streams.formats.fhir.values import codes_at, coding, every, first
 from streams.formats.fhir.writer.story import Story, Time
+from streams.tracking.stand_ins import is_stand_in_name
+
+_WHO = "name", "gender", "birthDate"
 
 
 def patient_resource(story: Story) -> Json:
@@ -31,23 +34,34 @@ def patient_resource(story: Story) -> Json:
     }
 
 
-def update_patient(patient: Json, story: Story, account: Account) -> None:
-    """Bring a Patient that came in up to date, and leave the rest of it as it was."""
+def update_patient(patient: Json, story: Story, account: Account) -> bool:
+    """Bring a Patient that came in up to date, and leave the rest of it as it was.
+
+    True if its name, sex or birth date has changed.
+    """
     details = story.details
     patient["identifier"] = _identifiers(every(patient, "identifier"), story, account)
     name, now = chosen_name(patient), _name(details)
     was = first(name, "family") or first(name, "text"), " ".join(every(name, "given")).split()
-    if (now["family"], now["given"]) != was and (now["family"] or now["given"]):
-        patient["name"] = [now]
+    before = [patient.get(element) for element in _WHO]
+    if (now["family"], now["given"]) != was:
+        # With no name now, theirs was cleared or is a stand-in. R4 calls the latter `temp`.
+        is_stand_in = not any(now.values()) and is_stand_in_name(was[0], " ".join(was[1]))
+        patient["name"] = [(name or {}) | {"use": "temp"} if is_stand_in else now]
+    told = next((event for event, _ in account.events if event.kind == "identity"), None)
     for element, detail in ("gender", "sex"), ("birthDate", "birth_date"):
-        if detail in details and details[detail] != patient.get(element):
-            patient[element] = details[detail]
+        known = detail in details or getattr(told, detail, None)
+        if known and details.get(detail) != patient.get(element):
+            patient[element] = details.get(detail)
             patient.pop("_" + element, None)
+    if changed := before != [patient.get(element) for element in _WHO]:
+        patient.pop("text", None)  # the narrative would still tell of the old values
     said_dead = bool(patient.get("deceasedBoolean") or patient.get("deceasedDateTime"))
     if said_dead != bool(death := _death(story)):
         for element in "deceasedBoolean", "deceasedDateTime", "_deceasedDateTime":
             patient.pop(element, None)
         patient |= story.dated("deceasedDateTime", death)
+    return changed
 
 
 def _identifiers(given: list[Json], story: Story, account: Account) -> list[Json]:

@@ -203,7 +203,11 @@ class Report(ABC):
         self.patient = reference or self.draft.add("Patient", self.key, {})
         patient = self.draft.target(self.patient)
         if kept and reference and stands:
-            update_patient(patient, self.story, kept.account)
+            if update_patient(patient, self.story, kept.account):
+                filled = without_blanks(patient)
+                patient.clear()
+                patient |= filled
+                self.adapt_patient(patient)
             return
         for name in patient.keys() - {"resourceType", "id"}:
             del patient[name]
