@@ -7,7 +7,7 @@ from typing import Literal
 
 from streams.events.fields import Sex
 from streams.events.names import is_placeholder
-from streams.tracking.name_keys import alike, name_key, whole_name_keys, words_of
+from streams.tracking.name_keys import alike, is_within, words_of
 from streams.tracking.row import Row
 from streams.tracking.stand_ins import is_stand_in_name
 from streams.tracking.tag_keys import same_tag
@@ -55,6 +55,8 @@ class Candidate:
     reasons: tuple[Reason, ...]
     """What agrees with the enquiry, weightiest first."""
     score: int
+    other_names: tuple[str, ...] = ()
+    """The row's, which its JSON leaves out."""
 
 
 def candidates(rows: Iterable[Row], enquiry: Enquiry, today: date) -> list[Candidate]:
@@ -77,7 +79,7 @@ def candidates(rows: Iterable[Row], enquiry: Enquiry, today: date) -> list[Candi
         if reasons or (traits and not contradicted and _open_to_description(enquiry, row, marks)):
             agreed = sorted(reasons + traits, key=_WEIGHTS.__getitem__, reverse=True)
             score = sum(map(_WEIGHTS.__getitem__, agreed)) + 10 * marks - 30 * contradicted
-            found.append(Candidate(row, tuple(agreed), score))
+            found.append(Candidate(row, tuple(agreed), score, row.other_names))
     return sorted(found, key=lambda each: (-each.score, name_order(each.row.patient)))
 
 
@@ -114,11 +116,12 @@ def _name_likeness(asked: str, row: Row) -> Reason | None:
     found = [_likeness(wanted, row.family_name or "", row.given_name or "")]
     for name in row.other_names:
         family, _, given = name.partition(", ")
-        likeness = _likeness(wanted, family, given)
-        if likeness in ("name", "similar_name"):
+        if not is_stand_in_name(family, given):
+            likeness = _likeness(wanted, family, given or row.given_name or "")
+            found.append("other_name" if likeness in ("name", "similar_name") else likeness)
+        # Or every enquiry for a John would find every John Doe.
+        elif is_within(wanted, name) and not is_within(wanted, given):
             found.append("other_name")
-        elif not is_stand_in_name(family, given):  # or every John would find every John Doe
-            found.append(likeness)
     return max(filter(None, found), key=_WEIGHTS.__getitem__, default=None)
 
 
@@ -130,10 +133,9 @@ def _likeness(wanted: tuple[str, ...], family: str, given: str) -> Reason | None
     joined = "".join(words_of(family))
     names = (*names, joined, "".join(words_of(given)))
     found = [word for word in wanted if any(_alike(word, name) for name in names if name)]
-    whole = name_key("".join(wanted))
     if len(found) == len(wanted) or _alike("".join(wanted), joined):
         return "similar_name"
-    if whole in whole_name_keys(family, given)[0]:
+    if is_within(wanted, f"{given} {family}"):
         return "similar_name"
     return "part_of_name" if any(len(word) > 3 or word == joined for word in found) else None
 

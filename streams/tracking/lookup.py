@@ -7,9 +7,15 @@ from typing import Literal
 
 from rapidfuzz.distance import OSA
 
-from streams.events.names import fold_case, means_no_number, names_nobody, spell_identifier
+from streams.events.names import (
+    fold_case,
+    means_no_number,
+    names_nobody,
+    spell_identifier,
+    split_identifier,
+)
 from streams.tracking.row import Row
-from streams.tracking.tag_keys import same_tag, tag_keys, unpunctuated, without_zeros
+from streams.tracking.tag_keys import same_tag, tag_keys, unpunctuated, with_digits, without_zeros
 from streams.tracking.tracker import Tracker, name_order
 
 LISTED = 5
@@ -50,9 +56,10 @@ def look_up(
     if names_nobody(typed, issuers):
         return Lookup(typed, False, True, None, None, [])
     keys, looser = tag_keys(typed)
+    slips = (key for value in _readings(typed) for key in _keys_of_slips(value))
     known: Row | None = None
     ranked = []
-    for row in _rows_with(tracker, {*keys, *looser, *_keys_of_slips(typed)}):
+    for row in _rows_with(tracker, {*keys, *looser, *slips}):
         for identifier in visible(row):
             if fold_case(identifier) == fold_case(typed):
                 known, text = row, identifier
@@ -75,9 +82,8 @@ def _rows_with(tracker: Tracker, keys: set[str]) -> list[Row]:
     return [tracker.rows[name] for name in names if name in tracker.rows]
 
 
-def _keys_of_slips(typed: str) -> Iterator[str]:
+def _keys_of_slips(value: str) -> Iterator[str]:
     """Of all that differs by one sign left out, added or changed, or by two that are swapped."""
-    value = _value(typed)
     if len(value) > _LONGEST_TYPED:
         return
     for at in range(len(value) + 1):
@@ -91,7 +97,11 @@ def _rank(typed: str, identifier: str) -> int | None:
     """0 for the same number, more for less likely slips, and None for another number."""
     if same_tag(typed, identifier):
         return 0
-    one, other = _value(typed), _value(identifier)
+    ranks = (_slip(one, other) for one in _readings(typed) for other in _readings(identifier))
+    return min(filter(None, ranks), default=None)
+
+
+def _slip(one: str, other: str) -> int | None:
     if OSA.distance(one, other, score_cutoff=1) > 1:
         # T71 for T-017 is a slip too, but not T-018 for T-181.
         one, other = without_zeros(one), without_zeros(other)
@@ -101,5 +111,6 @@ def _rank(typed: str, identifier: str) -> int | None:
     return 1 if sorted(one) == sorted(other) else 2 if len(one) != len(other) else 3
 
 
-def _value(identifier: str) -> str:
-    return unpunctuated(identifier.split("|", 1)[-1])
+def _readings(identifier: str) -> set[str]:
+    value = split_identifier(identifier)[1]
+    return {unpunctuated(value), with_digits(value)}

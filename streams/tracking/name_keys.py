@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
 from functools import lru_cache
 
 from anyascii import anyascii
@@ -9,6 +10,7 @@ from jellyfish import metaphone
 from rapidfuzz.distance import OSA
 
 _CACHED = 1 << 17
+_JOINED = 4
 
 # Chinese, Japanese and Korean signs are kept: in Latin letters, too many would be one.
 _TO_TRANSLITERATE = re.compile("[\u0080-\u2e7f]+")
@@ -74,20 +76,13 @@ def name_key(word: str) -> str:
     return word
 
 
-@lru_cache(maxsize=_CACHED)
-def keys_in(name: str) -> frozenset[str]:
-    """The keys of each word, and of neighbours joined: `van den Berg` holds Vandenberg."""
-    words = words_of(name)
-    runs = (words[at : at + n] for at in range(len(words)) for n in (1, 2, 3, len(words)))
-    return frozenset(name_key("".join(run)) for run in runs)
-
-
-def sound_of(word: str) -> str | None:
-    """The consonants that are heard. None where they are too few to tell names apart."""
-    key = name_key(word)
-    if len(key) < 5 or not (key.isascii() and key.isalpha()):
-        return None
-    return sound if len(sound := metaphone(key)) > 2 else None
+def is_within(words: tuple[str, ...], name: str) -> bool:
+    """Whether `name` holds all the plain `words`, in any order, spacing and transliteration."""
+    keys, reached = _keys_in(name), {0}
+    for at in range(len(words)):
+        if at in reached:
+            reached.update(end for end, key in _runs(words, at) if key in keys)
+    return len(words) in reached and bool(words)
 
 
 def alike(one: str, other: str) -> bool:
@@ -106,7 +101,7 @@ def whole_name_keys(family: str, given: str) -> tuple[frozenset[str], frozenset[
     whole = _in_any_order(last, first)
     shorter: set[str] = set()
     if last and first:
-        if sound := sound_of("".join(last)):
+        if sound := _sound_of("".join(last)):
             whole.add(f"{name_key(''.join(first))} {sound}")
         # Half of a double name, the name without its particles, or Novák for Nováková.
         halves = (word for word in (last[0], last[-1]) if len(word) > 3)
@@ -116,9 +111,29 @@ def whole_name_keys(family: str, given: str) -> tuple[frozenset[str], frozenset[
     return frozenset(whole), frozenset(shorter - whole)
 
 
+@lru_cache(maxsize=_CACHED)
+def _keys_in(name: str) -> frozenset[str]:
+    words = words_of(name)
+    return frozenset(key for at in range(len(words)) for _, key in _runs(words, at))
+
+
+def _runs(words: tuple[str, ...], start: int) -> Iterator[tuple[int, str]]:
+    """The end and key of a word alone, and joined to the next ones: `van den Berg`."""
+    for end in range(start + 1, min(start + _JOINED, len(words)) + 1):
+        yield end, name_key("".join(words[start:end]))
+
+
 def _in_any_order(last: tuple[str, ...], first: tuple[str, ...]) -> set[str]:
     each = " ".join(sorted(map(name_key, last + first)))
     return {each, name_key("".join(last + first)), name_key("".join(first + last))}
+
+
+def _sound_of(word: str) -> str | None:
+    """The consonants that are heard. None where they are too few to tell names apart."""
+    key = name_key(word)
+    if len(key) < 5 or not (key.isascii() and key.isalpha()):
+        return None
+    return sound if len(sound := metaphone(key)) > 2 else None
 
 
 def _close(one: str, other: str) -> bool:

@@ -153,8 +153,9 @@ class Person:
     def _worth_of_birth_date(self, born: str, identity: Body, sources: Sources) -> Worth:
         if "birth_date" in identity.get("corrects", ()):
             return Worth.NONE if is_stand_in_birth_date(born) else Worth.REAL
-        nameless = any(source in self._nameless for source in sources)
-        worth = worth_of_birth_date(born, nameless=nameless, guessed="age_estimated" in identity)
+        nameless = is_stand_in_name(identity.get("family_name"), identity.get("given_name"))
+        guessed = "age_estimated" in identity or any(each in self._nameless for each in sources)
+        worth = worth_of_birth_date(born, nameless=nameless, guessed=guessed)
         given = [(source, born) for source in sources]
         if worth is not Worth.REAL:
             self._guessed += tuple(each for each in given if each not in self._guessed)

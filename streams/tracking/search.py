@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable
 from functools import lru_cache
 
-from streams.tracking.name_keys import keys_in, name_key, plain, spelt_out, words_of
+from streams.tracking.name_keys import is_within, plain, spelt_out, words_of
 from streams.tracking.row import Row
 from streams.tracking.settings import Settings
 from streams.tracking.tag_keys import same_tag, unpunctuated
@@ -48,7 +48,7 @@ def select(
 class _Word:
     def __init__(self, text: str) -> None:
         self._text = text
-        self._name = name_key("".join(words_of(text)))
+        self._words = words_of(text)
         forms = {plain(text), spelt_out(text), _PUNCTUATION.sub("", plain(text))}
         if date := _DATE.fullmatch(text):
             one, other, year = date.groups()
@@ -60,8 +60,8 @@ class _Word:
 
     def names(self, row: Row) -> bool:
         """Whether it is one of the patient's names or numbers, however it is written."""
-        names = filter(None, (row.family_name, row.given_name, *row.other_names))
-        return any(self._name in keys_in(name) for name in names) or any(
+        names = " ".join(filter(None, (row.given_name, row.family_name, *row.other_names)))
+        return is_within(self._words, names) or any(
             same_tag(self._text, identifier) for identifier in row.identifiers
         )
 

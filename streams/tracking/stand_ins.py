@@ -35,6 +35,8 @@ _UNKNOWN_PHRASE = re.compile(
     r"|non (?:identifiee?|renseignee?|connue?|identificat[oa]|not[oa])|nom inconnu"
     r"|bez jmena|senza nome)\b|^(?:n n|n a|k a)\b(?! [a-z]{3})"
 )
+# Either `not available` and `keine Angabe`, or somebody's initials.
+_INITIALS = re.compile(r"[NK]\. ?A\.?")
 # With these a hospital begins a series, and any word may follow: Trauma Denver.
 _SERIES = _words(
     "trauma polytrauma disaster mci mascal casualty emergency majax incident manv notfall "
@@ -96,12 +98,12 @@ def is_stand_in_birth_date(text: str) -> bool:
 
 
 def worth_of_birth_date(text: str, *, nameless: bool, guessed: bool) -> Worth:
-    """`nameless` if it comes with a stand-in name; `guessed` if with an estimated age."""
+    """`nameless` if it comes with a stand-in name; `guessed` if something else casts doubt."""
     if is_stand_in_birth_date(text):
         return Worth.NONE
     if nameless and (text.endswith("-01-01") or text in _LIKELY_DEFAULTS):
         return Worth.NONE
-    if (nameless or guessed) and text[4:] in ("", "-01", "-01-01"):
+    if (nameless or guessed) and (text[4:] in ("", "-01", "-01-01") or is_likely_default(text)):
         return Worth.DOUBTFUL
     return Worth.REAL
 
@@ -115,6 +117,8 @@ def worth_of_name(family: str | None, given: str | None) -> tuple[Worth, Worth]:
     """Of the family name and of the given name, each in the light of the other."""
     last, first = _read(family), _read(given)
     every = last + first
+    if every == ("n", "n"):
+        return Worth.NONE, Worth.NONE
     if _SUSPECT.isdisjoint(every) and not any(map(str.isdecimal, every)):
         return Worth.REAL if last else Worth.NONE, Worth.REAL if first else Worth.NONE
     if _is_whole_stand_in(last, first):
@@ -129,6 +133,8 @@ def worth_of_name(family: str | None, given: str | None) -> tuple[Worth, Worth]:
 
 
 def _read(name: str | None) -> tuple[str, ...]:
+    if name and _INITIALS.fullmatch(name):
+        return ("na",)
     text = _UNKNOWN_PHRASE.sub("unknown", " ".join(words_of(name or "")))
     return tuple(_FILLING.sub(_filling, word) for word in text.split())
 

@@ -30,13 +30,12 @@ def tag_keys(identifier: str) -> tuple[frozenset[str], frozenset[str]]:
     like 111, and not like each other.
     """
     value = split_identifier(identifier)[1]
-    latin = _latin(value)
-    as_digits = _ONE.sub("1", latin).replace("O", "0").replace("o", "0")
-    written = unpunctuated(value)
-    keys = {without_zeros(written) or value.casefold(), without_zeros(unpunctuated(as_digits))}
-    looser: set[str] = set()
+    written, misread = unpunctuated(value), with_digits(value)
+    keys, looser = {without_zeros(written) or value.casefold()}, set[str]()
+    # I3 and O13 each look like 13, and not like each other.
+    (keys if misread[:1] == written[:1] else looser).add(without_zeros(misread))
     if "-" in written:
-        looser = {without_zeros(each.replace("-", "")) for each in (written, *keys)}
+        looser.update(without_zeros(each.replace("-", "")) for each in (written, misread))
     return frozenset(keys - {""}), frozenset(looser - keys)
 
 
@@ -50,6 +49,11 @@ def same_tag(one: str, other: str) -> bool:
 def unpunctuated(value: str) -> str:
     """Small letters and digits, with a dash wherever punctuation parts two numbers."""
     return _PUNCTUATION.sub(lambda found: "-" * bool(found["within"]), _latin(value)).casefold()
+
+
+def with_digits(value: str) -> str:
+    """As `unpunctuated`, with digits for the letters that look like them."""
+    return unpunctuated(_ONE.sub("1", _latin(value)).replace("O", "0").replace("o", "0"))
 
 
 def without_zeros(value: str) -> str:

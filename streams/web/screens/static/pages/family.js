@@ -92,7 +92,7 @@ function results({ candidates, total, undescribed }) {
   );
 }
 
-function candidate({ row, reasons }) {
+function candidate({ row, reasons, other_names }) {
   const doubted = row.flags.includes("identity_conflict");
   return h(
     "li",
@@ -111,6 +111,8 @@ function candidate({ row, reasons }) {
         " ",
         row.deceased && h("span.badge.urgent", t("family.deceased")),
       ),
+      other_names.length > 0 &&
+        h("div.small", t("family.otherNames", { names: joined(other_names, "; ") })),
       h("div.small.quiet", joined([describePerson(row), row.marks, row.family_code])),
       h(
         "div.chips",
