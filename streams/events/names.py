@@ -47,6 +47,7 @@ _NO_NUMBER = (
 )
 _ONLY_NO_NUMBER = re.compile(f"{_NO_NUMBER}(?: {_NO_NUMBER})?")
 _SAYS_NO_NUMBER = re.compile(rf"\b{_NO_NUMBER}\b|^(?:new|neu|nouveau|novy|later|spater|lost)$")
+_END_OF_A_REAL_NUMBER = frozenset("12345678")
 _NINES = re.compile(r"(?:9[-./ ]?){6,}")
 # What word processors and spreadsheets put in place of what was typed.
 _AS_TYPED = str.maketrans("’‘´`ʼ–—‐‑", "'''''----")
@@ -86,6 +87,7 @@ def identifier_key(identifier: str, tag_issuers: Set[str] = frozenset()) -> str:
     return fold_case(spell_identifier(identifier, tag_issuers))
 
 
+@lru_cache(maxsize=1 << 16)
 def is_placeholder(identifier: str) -> bool:
     """True for `unknown`, `0`, `no tag` and their like, under any issuer."""
     value = fold_case(split_identifier(identifier)[1])
@@ -116,6 +118,8 @@ def is_filler(value: str) -> bool:
 
 def names_nobody(identifier: str, tag_issuers: Set[str] = frozenset()) -> bool:
     """A placeholder, or a filler for a record number. A tag series may well reach 999999."""
+    if identifier[-1:] in _END_OF_A_REAL_NUMBER:  # the fold asks for every event
+        return False
     issuer, value = split_identifier(spell_identifier(identifier, tag_issuers))
     return is_placeholder(identifier) or (issuer is not None and is_filler(value))
 

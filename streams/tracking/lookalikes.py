@@ -1,6 +1,7 @@
 """Patients who may be one person. They are flagged, never merged."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 from streams.events.names import names_nobody
 from streams.events.provisional import is_provisional
@@ -27,11 +28,14 @@ class Lookalikes:
     def add(self, patient: Patient) -> list[Patient]:
         """Return the patients whose flag this may change."""
         affected: list[Patient] = []
-        patient.traits = (*_of_numbers(patient.identifiers), *_of_names(patient.person))
+        patient.traits = tuple(
+            _of_names(patient.person).union(*map(_of_number, patient.identifiers))
+        )
         for trait in patient.traits:
             sharing = self._sharing.setdefault(trait, [])
             if len(sharing) <= _CROWD:
-                affected += (other for group in self._matching(trait) for other in group)
+                for group in self._matching(trait):
+                    affected += group
             sharing.append(patient)
         return affected
 
@@ -44,12 +48,17 @@ class Lookalikes:
             if not sharing:
                 del self._sharing[trait]
             if len(sharing) <= _CROWD:
-                affected += (other for group in self._matching(trait) for other in group)
+                for group in self._matching(trait):
+                    affected += group
         patient.traits = ()
         return affected
 
     def any_of(self, patient: Patient) -> bool:
-        return any(self.of(patient))
+        sharing = self._sharing
+        for trait in patient.traits:
+            if len(sharing[trait]) > 1 or (trait[0], trait[1], not trait[2]) in sharing:
+                return any(self.of(patient))
+        return False
 
     def of(self, patient: Patient) -> Iterator[Patient]:
         for trait in patient.traits:
@@ -63,27 +72,25 @@ class Lookalikes:
         for group in self._matching((key, None, False)):
             yield from group
 
-    def _matching(self, trait: Trait) -> list[list[Patient]]:
+    def _matching(self, trait: Trait) -> tuple[Sequence[Patient], Sequence[Patient]]:
         key, born, loose = trait
-        exact = self._sharing.get((key, born, False))
-        looser = None if loose else self._sharing.get((key, born, True))
-        return [group for group in (exact, looser) if group]
+        get = self._sharing.get
+        return get((key, born, False), ()), () if loose else get((key, born, True), ())
 
 
-def _of_numbers(identifiers: Iterable[str]) -> set[Trait]:
-    traits: set[Trait] = set()
-    for identifier in identifiers:
-        if not names_nobody(identifier):
-            keys, looser = tag_keys(identifier)
-            # A provisional number is like another only by chance, but may be typed as a tag.
-            traits.update((key, None, is_provisional(identifier)) for key in keys)
-            traits.update((key, None, True) for key in looser)
-    return traits
+@lru_cache(maxsize=1 << 17)
+def _of_number(identifier: str) -> tuple[Trait, ...]:
+    if names_nobody(identifier):
+        return ()
+    keys, looser = tag_keys(identifier)
+    # A provisional number is like another only by chance, but may be typed as a tag.
+    loose = is_provisional(identifier)
+    return *((key, None, loose) for key in keys), *((key, None, True) for key in looser)
 
 
 def _of_names(person: Person) -> set[Trait]:
     traits: set[Trait] = set()
-    for born in person.birth_dates[-_LATEST:]:
+    for born in person.birth_dates[-_LATEST:] if person.names else ():
         if len(born) == len("YYYY-MM-DD"):
             for name in person.names[-_LATEST:]:
                 whole, shorter = whole_name_keys(*name)

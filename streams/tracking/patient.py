@@ -50,8 +50,8 @@ class Patient:
         self, dossier: Dossier, ledger: Ledger, book: PlaceBook, until: int | None = None
     ) -> None:
         self._ledger, self._book, self.dossier = ledger, book, dossier
-        keys = sorted(dossier.identifiers, key=_naming_order)
-        self.identifiers = tuple([dossier.identifiers[key] for key in keys])
+        keys = sorted(map(_naming_order, dossier.identifiers))
+        self.identifiers = tuple([dossier.identifiers[key] for _, _, key in keys])
         self.name = self.identifiers[0]
         self.possible_duplicate = False
         self.mentions: list[Mention] = []
@@ -60,7 +60,7 @@ class Patient:
         self.person = Person()
         self._identified_until: int | None = None
         self._clock_ahead = any(trail.key[2] and trail.last(ledger) for trail in dossier.trails)
-        self._unnamed = _naming_order(keys[0])[0]
+        self._unnamed = keys[0][0]
         facts = [f for f in facts_of(dossier.entries, ledger) if not (f.retracted or f.redundant)]
         identities = []
         for fact in facts:

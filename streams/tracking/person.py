@@ -78,7 +78,7 @@ class Person:
             self._void(field, identity.get(field))
         self._accounts.append((identity, sources))
         said = self._without_overruled(identity, sources) if self._overruled else identity
-        if not (identity.keys().isdisjoint(_NAME) and set(corrected).isdisjoint(_NAME)):
+        if "family_name" in identity or "given_name" in identity or corrected:
             self._learn_name(identity, said, sources)
         for field, value in said.items():
             if field in _GATHERED:
@@ -125,7 +125,8 @@ class Person:
         details, corrected = self.details, identity.get("corrects", ())
         name = family, given = identity.get("family_name"), identity.get("given_name")
         worths = dict(zip(_NAME, worth_of_name(family, given), strict=True))
-        worths |= {field: Worth.REAL for field in corrected if field in _NAME}
+        for field in corrected:
+            worths[field] = Worth.REAL
         for doubted, real in (_NAME, _NAME[::-1]):
             # Samuel Doe is another name than Ida Brandt, and replaces it whole. Ida Doe is not.
             mixed = worths[doubted] is Worth.DOUBTFUL and worths[real] is Worth.REAL
@@ -135,7 +136,7 @@ class Person:
             if field in said:
                 self._offer(field, said[field], worths[field])
 
-        if self._nameless or Worth.NONE in worths.values():
+        if any(name) and (self._nameless or Worth.NONE in worths.values()):
             others = tuple(source for source in self._nameless if source not in sources)
             nameless = not corrected and is_stand_in_name(family, given)
             self._nameless = (*others, *sources) if nameless else others
@@ -147,8 +148,8 @@ class Person:
             self.names = [each for each in self.names if each not in (shown, (shown[0], ""))]
             self.names.append(shown)
         details.pop("other_names", None)
-        if others_shown := [_written(*each) for each in self._reported if _adds_to(each, shown)]:
-            details["other_names"] = others_shown
+        if other_names := [_written(*each) for each in self._reported if _adds_to(each, shown)]:
+            details["other_names"] = other_names
 
     def _worth_of_birth_date(self, born: str, identity: Body, sources: Sources) -> Worth:
         if "birth_date" in identity.get("corrects", ()):
@@ -220,7 +221,7 @@ def _differ(one: str | None, other: str | None) -> bool:
 
 
 def _adds_to(name: tuple[str | None, str | None], shown: tuple[str, str]) -> bool:
-    return any(
+    return name != shown and any(
         part and fold_case(part) != fold_case(now) for part, now in zip(name, shown, strict=True)
     )
 

@@ -63,8 +63,12 @@ def test_search_and_lookup_tell_each_role_only_what_it_may_see(site):
         assert look_up("viewer", "x-9")["row"] == get("viewer", f"{A7}/patients")[0]
         assert look_up("viewer", "T17")["similar"][0]["row"]["family_name"] is None
         assert look_up("sender", "x-9") == {
-            **{"identifier": "X-9", "known": True, "placeholder": False},
-            **{"patient": "X-9", "row": None, "similar": []},
+            "identifier": "X-9",
+            "known": True,
+            "placeholder": False,
+            "patient": "X-9",
+            "row": None,
+            "similar": [],
         }
         assert look_up("sender", "T-071")["similar"] == [
             {"patient": "T-017", "identifier": "T-017", "why": "slip", "row": None}

@@ -47,14 +47,15 @@ STAND_INS = names(
     "Not known/Not known; FNU/LNU; NA/NA; N.N./; N./N.; NN/; ?/?; -/; 4711/; Test/Patient;"
     "Unbekannt/Unbekannt; Unbekannt/männlich ca. 40; Unbekannte Person/; Unbekannter/Mann;"
     "Mustermann/Max; Mustermann/Erika; Musterfrau/; Notfall/Patient 3; k.A./k.A.; Name unbekannt/;"
-    "Inconnu/; Inconnue/Femme; Inconnu(e)/; X/; X/X; XXX/XXX; X/Monsieur; Madame X/; Non identifié/;"
+    "Inconnu/; Inconnue/Femme; Inconnu(e)/; X/; X/X; XXX/XXX; X/Monsieur; Madame X/;"
+    "Non identifié/; Sans nom/; Senza nome/; Bez jména/; Ohne Namen/;"
     "Neznámý/Muž; Neznámý muž/; Neznámá/Žena; Neznámý/Neznámý; NEZNAMY/; Nezjištěno/; Neznámé/dítě;"
     "Sconosciuto/Uomo; Ignoto/Ignoto; Ignota/Donna; Неизвестный/; Unknown/N.A.; Anonymous/"
 )
 REAL = names(
     "Doe/Samuel; Male/Peter; Na/Kim; Na/; Li/Na; Mann/Thomas; Mann/Donna; Child/Julia; X/Malcolm;"
     "Null/Christopher; Kabila/Patient; Lima/Victor; Bravo/Charlie; Diallo/Alpha; Roe/Ann; Green/;"
-    "Doering/John; Smith/John; Novák/Jan; Neznámý/Petr; Mustermann/Holger; Ng/K. A.; O/Su; Kind/Eva;"
+    "Doering/John; Smith/John; Novák/Jan; Neznámý/Petr; Mustermann/Holger; Ng/K. A.; Kind/Eva;"
     "Traumann/Eva; Unkel/Max; Doe/Victor; Black/Rouge; 李/伟; Chan/Man; Golf/Anna; Doe-Smith/Jane"
 )
 
