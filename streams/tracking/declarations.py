@@ -86,14 +86,22 @@ class Declarations:
 
     def _claimant(self, key: str) -> str | None:
         """The one other place that has this place's name as an alias."""
-        name = place_key(self._places[key]["name"]) if key in self._places else key
+        name = place_key(self._places[key]["name"])
         others = self._claims[name] - {key} if name in self._claims else ()
         return next(iter(others)) if len(others) == 1 else None
 
     def _resolve(self, name: str) -> str:
         """The key of the place that a report under this name means."""
-        chain = [self._key(name)]
-        while chain[-1] not in self._removed and (claimant := self._claimant(chain[-1])):
+        key = self._key(name)
+        if key in self._places:
+            return self._absorber(key)
+        meant = set() if key in self._removed else {*map(self._absorber, self._claims.get(key, ()))}
+        return meant.pop() if len(meant) == 1 else key
+
+    def _absorber(self, key: str) -> str:
+        """The end of a chain of claims. Of places that claim each other, the last declared."""
+        chain = [key]
+        while claimant := self._claimant(chain[-1]):
             if claimant in chain:
                 return max(chain[chain.index(claimant) :], key=list(self._places).index)
             chain.append(claimant)
@@ -115,7 +123,7 @@ class Declarations:
             self._places[key] = self._removed.pop(key)
         elif key not in self._places:
             self._declare({"name": name})
-        return key
+        return self._absorber(key)
 
     def _clear(self, key: str, fields: Iterable[str], dropped: set[str]) -> None:
         if key not in self._places:
@@ -129,7 +137,7 @@ class Declarations:
     def _drop(self, shelf: dict[str, Values], key: str, names: set[str]) -> None:
         place = shelf[key]
         shown = place_key(place["name"])
-        place["aliases"] = tuple(a for a in place["aliases"] if place_key(a) not in names)
+        _without(place, names)
         for name in names:
             self._claims.get(name, set()).discard(key)
             if name != shown and self._bound.get(name) == key:
@@ -144,22 +152,29 @@ class Declarations:
         # Commands refuse a name that is in use, but two sites may give one name to two places.
         other = self._resolve(name)
         if other != key and other in self._places:
-            self._merge(key, other)
-            key = other
+            key = self._merge(key, other)
         if self._key(name) in self._absorbed(key):
             self._gather(key)
         place = self._places[key]
         earlier, place["name"] = place["name"], name
-        names = dict.fromkeys([*place["aliases"], earlier])
-        place["aliases"] = tuple(each for each in names if place_key(each) != wanted)
-        self._claims.pop(wanted, None)
-        self._bound[place_key(earlier)] = self._bound[wanted] = key
+        _update(place, {"aliases": [earlier]})
+        _without(place, {wanted})
+        self._bound[place_key(earlier)] = key
+        self._bind(wanted, key)
 
-    def _merge(self, key: str, into: str) -> None:
+    def _bind(self, name: str, key: str) -> None:
+        """Give a name to one place, and take it from any that have it as an alias."""
+        self._bound[name] = key
+        for claimant in self._claims.pop(name, ()):
+            _without(self._places[claimant], {name})
+
+    def _merge(self, key: str, into: str) -> str:
+        """Return the key of the place that both are now."""
+        key, into = self._absorber(key), self._absorber(into)
         if key != into:
-            self._gather(key)
-            self._gather(into)
-            self._join(self._places, key, into)
+            for each in *self._absorbed(into), key, *self._absorbed(key):
+                self._join(self._places, each, into)
+        return into
 
     def _gather(self, key: str) -> None:
         for each in self._absorbed(key):
@@ -184,14 +199,16 @@ class Declarations:
                 self._claims[name] = self._claims[name] - {key} | {to}
 
     def _remove(self, key: str) -> None:
+        names = (n for each in (key, *self._absorbed(key)) for n in _names(self._places[each]))
+        own = {name for name in names if self._resolve(name) == key}
         self._gather(key)
-        place = self._places[key]
-        own = [alias for alias in place["aliases"] if self._resolve(alias) == key]
+        place = self._places.pop(key)
         for name in _names(place):
             self._claims.get(name, set()).discard(key)
-        del self._places[key]
-        self._removed[key] = {"name": place["name"], "aliases": tuple(own), "extra": None}
-        self._bound |= dict.fromkeys(_names(self._removed[key]), key)
+        aliases = tuple(alias for alias in place["aliases"] if place_key(alias) in own)
+        self._removed[key] = {"name": place["name"], "aliases": aliases, "extra": None}
+        for name in _names(self._removed[key]):
+            self._bind(name, key)
 
     def _revive(self, name: str) -> str:
         """Its own name brings a removed place back. One of its other names makes a new place."""
@@ -213,6 +230,10 @@ class Declarations:
 
 def _names(place: Values) -> Iterator[str]:
     return map(place_key, (place["name"], *place["aliases"]))
+
+
+def _without(place: Values, names: set[str]) -> None:
+    place["aliases"] = tuple(alias for alias in place["aliases"] if place_key(alias) not in names)
 
 
 def _update(known: Values, update: Values) -> None:

@@ -124,6 +124,15 @@ def test_dropping_an_alias_gives_back_the_place_that_it_had_swallowed():
     assert declared(mended) == declared(folded(TENT, gym))
 
 
+def test_an_alias_that_two_places_have_serves_once_they_are_one():
+    both = [
+        declare("09:00", "Tent", aliases=["BHP", "Gym"]),
+        declare("09:10", "Gym", aliases=["BHP"]),
+    ]
+    renamed = folded(*both, change("11:00", "BHP", rename="Hall"), arrived("A", "10:00", "Gym"))
+    assert (where(renamed), list(declared(renamed))) == ({"A": "Hall"}, ["Hall"])
+
+
 def test_a_dropped_first_name_is_free_for_another_place():
     tracker = folded(
         TENT,
@@ -208,8 +217,14 @@ def test_any_changes_in_any_order_give_one_picture_in_which_nobody_is_lost(steps
         assert where(whole)[place.name] == place.name
 
 
+def _no_alias_twice(steps):
+    """An alias that two places have begins to serve once they merge, or one is removed."""
+    aliases = [a for step in steps for place in step.get("places", ()) for a in place["aliases"]]
+    return len(aliases) == len(set(aliases))
+
+
 @settings(max_examples=150, derandomize=True, deadline=None)
-@given(st.lists(_steps, max_size=8), _names, _names)
+@given(st.lists(_steps, max_size=8).filter(_no_alias_twice), _names, _names)
 def test_whatever_came_before_a_last_step_does_just_what_it_says(steps, name, other):
     before = where(folded(*steps, *_REPORTS))
 
