@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,10 +11,12 @@ from click.core import ParameterSource
 
 from streams import limits
 from streams.cli import options
+from streams.cli.changes import tell_replacement
+from streams.cli.correct import by_option
 from streams.cli.output import show
 from streams.cli.rehearsal import DRY_COLUMNS, Rehearsal
 from streams.cli.terminal import Progress, counted, say
-from streams.errors import TagtrailError, TooLarge, UnreadableInput
+from streams.errors import NotFound, TagtrailError, TooLarge, UnreadableInput
 from streams.events.times import zone_named
 from streams.formats.reading import ReadOptions
 from streams.formats.sheets.folder import files_under, plan
@@ -23,9 +26,12 @@ from streams.formats.sheets.stamps import given_stamp
 from streams.formats.text import check_encoding
 from streams.hub import Hub, Receipt
 from streams.hub.bulk import usable_cores
+from streams.hub.contents import File, Input
+from streams.hub.loading import Loader
+from streams.hub.undoing import Located, locate
 
 STANDARD_INPUT = Path("-")
-_COLUMNS = ("file", "incidents", "accepted", "duplicates", "rejected", "warnings")
+_COLUMNS = ("file", "incidents", "accepted", "duplicates", "rejected", "warnings", "load")
 
 
 def _checked(context: click.Context, option: click.Parameter, value: str | None) -> str | None:
@@ -76,6 +82,7 @@ def _checked(context: click.Context, option: click.Parameter, value: str | None)
 )
 @click.option("--place", metavar="NAME", help="Where a list was kept, such as the hospital.")
 @click.option("--source", metavar="NAME", help="Who kept a list; else the name of its form.")
+@click.option("--issuer", metavar="NAME", help="Who issued a list's record numbers.")
 @click.option("--sheet", metavar="NAME", help="Read only this sheet of a workbook.")
 @click.option(
     "--date-order",
@@ -94,9 +101,18 @@ def _checked(context: click.Context, option: click.Parameter, value: str | None)
     help="The code page of text that is not Unicode, such as cp1250.",
 )
 @click.option(
+    "--replace",
+    "replaces",
+    metavar="LOAD",
+    allow_from_autoenv=False,
+    help="The load of which FILE is a new edition. What only that one said is hidden.",
+)
+@by_option
+@click.option(
     "--dry-run",
     is_flag=True,
-    help="Store nothing. Show what would be read, and write a mapping file for each list.",
+    help="Store nothing. Show what would be read, who is new and what differs, and write a "
+    "mapping file for each list.",
 )
 @click.option(
     "--save-map",
@@ -113,6 +129,8 @@ def ingest(
     at: str | None,
     scale: str | None,
     mapping: Path | None,
+    replaces: str | None,
+    by: str,
     dry_run: bool,
     save_map: Path | None,
     style: str,
@@ -120,11 +138,14 @@ def ingest(
 ) -> None:
     """Load files and folders, each in the format that its content shows. - is standard input.
 
-    What cannot be read is named and kept in the rejects; the rest is stored. Loading a file
-    again changes nothing.
+    What cannot be read is named and kept in the rejects; the rest is stored. Each file is a load,
+    which can be undone or replaced. Loading a file again changes no patient.
     """
     if save_map and not dry_run:
         raise click.UsageError("--save-map goes with --dry-run")
+    if replaces is not None and (len(paths) > 1 or paths[0].is_dir()):
+        raise click.UsageError("--replace goes with one file")
+    earlier = None if replaces is None else _earlier(hub, replaces, incident)
     # A variable that was set for reading one incident must not draw other incidents into it.
     source = click.get_current_context().get_parameter_source("incident")
     overrides = source is not ParameterSource.ENVIRONMENT
@@ -139,29 +160,20 @@ def ingest(
     )
     rehearsal = Rehearsal(hub, save_map or Path(), style) if dry_run else None
     results, failed = [], False
-    for each in plan(paths, given, read_file, hub.config.data):
-        piped = each.path == STANDARD_INPUT
-        own = replace(
-            given,
-            origin=_origin(each.path),
-            mapping=each.mapping,
-            path=None if piped else each.path,
-        )
-        if each.skipped:
-            say(f"Skipped: {own.origin}: {each.skipped}")
-            continue
-        try:
-            if each.failed:
-                raise TagtrailError(f"{own.origin}: {each.failed}")
-            data = read_file(each.path)
-        except TagtrailError as error:
-            say(f"Error: {error}")
-            failed = True
-            continue
-        receipt, result = rehearsal.read(data, own) if rehearsal else _store(hub, data, own)
-        _tell(receipt, own.origin)
-        failed |= receipt.rejected > 0
-        results.append(result)
+    with Loader(hub, by) as loader:
+        for each in _inputs(paths, given, hub.config.data):
+            if isinstance(each, TagtrailError):
+                say(f"Error: {each}")
+                failed = True
+                continue
+            if rehearsal:
+                receipt, result = rehearsal.read(each, earlier)
+                _tell(receipt, each.options.origin)
+            else:
+                receipt, result = _store(loader, each, earlier)
+                failed |= earlier is not None and receipt.load is None
+            failed |= receipt.rejected > 0
+            results.append(result)
     columns = DRY_COLUMNS if rehearsal else _COLUMNS
     show(results, style, columns, empty="No files were read.")
     if rehearsal:
@@ -194,21 +206,61 @@ def _origin(path: Path) -> str:
     return "standard input" if path == STANDARD_INPUT else str(path)
 
 
-def _store(hub: Hub, data: bytes, given: ReadOptions) -> tuple[Receipt, dict[str, object]]:
+def _earlier(hub: Hub, load: str, incident: str | None) -> Located:
+    """A name may fit a load in each incident. And a load may be moved to another incident."""
+    if incident:
+        with suppress(NotFound):
+            return locate(hub, load, hub.directory().find(incident))
+    return locate(hub, load)
+
+
+def _inputs(
+    paths: tuple[Path, ...], given: ReadOptions, own_data: Path
+) -> Iterator[Input | TagtrailError]:
+    for each in plan(paths, given, read_file, own_data):
+        origin, piped = _origin(each.path), each.path == STANDARD_INPUT
+        if each.skipped:
+            say(f"Skipped: {origin}: {each.skipped}")
+            continue
+        try:
+            if each.failed:
+                raise TagtrailError(f"{origin}: {each.failed}")
+            file = File(None, read_file(each.path))
+        except TagtrailError as error:
+            yield error
+            continue
+        own = replace(given, origin=origin, mapping=each.mapping, path=None if piped else each.path)
+        name = origin if each.path.is_file() and not piped else None
+        yield Input([file], own, name, cores=usable_cores())
+
+
+def _store(
+    loader: Loader, given: Input, earlier: Located | None
+) -> tuple[Receipt, dict[str, object]]:
+    origin = given.options.origin
+
     def report(so_far: Receipt) -> None:
         stored = so_far.accepted + (so_far.duplicates or 0)
-        progress.show(f"{given.origin}: {counted(stored, 'event')} stored")
+        progress.show(f"{origin}: {counted(stored, 'event')} stored")
 
     with Progress() as progress:
-        receipt = hub.ingest(data, given, progress=report, cores=usable_cores())
+        loaded = loader.load(given, replaces=earlier, progress=report)
+    receipt = loaded.receipt
+    _tell(receipt, origin)
+    if earlier and receipt.load:
+        tell_replacement(loaded, earlier.load)
     counts = receipt.accepted, receipt.duplicates, receipt.rejected, receipt.warned
-    values = given.origin, sorted(receipt.incidents), *counts
+    values = origin, sorted(receipt.incidents), *counts, receipt.load
     return receipt, dict(zip(_COLUMNS, values, strict=True))
 
 
 def _tell(receipt: Receipt, origin: str) -> None:
     for warning in receipt.warnings:
-        say(f"Warning: {warning}")
+        # Only indented lines go on, so no text from a file passes for a message of its own.
+        first, *more = warning.split("\n  ")
+        say(f"Warning: {first}")
+        for line in more:
+            say(f"  {line}")
     if unlisted := receipt.warned - len(receipt.warnings):
         say(f"Warning: {origin}: {counted(unlisted, 'more warning')}")
     for reject in receipt.rejects:

@@ -1,76 +1,62 @@
-"""`ingest --dry-run`: the whole way in, up to a journal that only counts."""
+"""`ingest --dry-run`: what a file would bring, and a mapping file for each list in it."""
 
 import glob
 import re
-from collections import Counter
-from contextlib import suppress
+from collections.abc import Iterator
+from dataclasses import asdict
 from itertools import count
 from pathlib import Path
-from typing import cast
 
+from streams.cli.changes import named
 from streams.cli.output import show_text, table
 from streams.cli.terminal import counted, harmless, say
-from streams.errors import UnreadableInput
-from streams.events.names import identifier_key
-from streams.events.times import from_millis, to_millis
-from streams.formats import detect
-from streams.formats.reading import Reading, ReadOptions
-from streams.formats.sheets.explain import Column, explain_columns, starter, with_answers
-from streams.formats.sheets.lists import List, NoList, any_table, find_lists
+from streams.formats.reading import ReadOptions
+from streams.formats.sheets.explain import explain_columns, with_answers
+from streams.formats.sheets.lists import List
 from streams.formats.sheets.mapfile import mapping_text
 from streams.hub import Hub, Receipt
-from streams.hub.directory import Outlook
-from streams.hub.intake import Intake
-from streams.journal import Batch, Journal
-from streams.journal.contract import Stored
+from streams.hub.contents import Input
+from streams.hub.differences import described
+from streams.hub.loading import warn_of_editions
+from streams.hub.newcomers import Newcomer
+from streams.hub.preview import Preview, Previewer
+from streams.hub.undoing import Located
 
 DRY_COLUMNS = ("file", "format", "incidents", "patients", "events", "from", "to", "rejected")
 
-
-class _Tally:
-    def __init__(self) -> None:
-        self.kinds: Counter[str] = Counter()
-        self.patients: set[tuple[str, str]] = set()
-        self.span: list[int] = []
-
-    def append(self, batch: Batch) -> Stored:
-        for incident, entries in batch.entries.items():
-            self.kinds.update(entry.kind for entry in entries)
-            named = (entry.body["patient"] for entry in entries if "patient" in entry.body)
-            self.patients.update((incident, identifier_key(each)) for each in named)
-            times = [*self.span, *(entry.at for entry in entries)]
-            self.span = [min(times), max(times)]
-        return Stored(sum(map(len, batch.entries.values())), None)
+_NEW_LISTED = 50
+_WHY = {"same": "looks like", "slip": "is one slip from"}
 
 
 class Rehearsal:
     def __init__(self, hub: Hub, save_to: Path, style: str) -> None:
-        # One outlook for all files, so that each sees the settings in those before it.
-        self._outlook, self._now = Outlook(hub.directory()), to_millis(hub.now())
-        self._save_to, self._style = save_to, style
+        self._previewer, self._save_to, self._style = Previewer(hub), save_to, style
 
-    def read(self, data: bytes, options: ReadOptions) -> tuple[Receipt, dict[str, object]]:
-        tally, reading = _Tally(), Reading(options, self._outlook)
-        intake = Intake(cast(Journal, tally), self._outlook, options, self._now, live=False)
-        receipt = intake.take(lambda: detect.read(data, reading), data)
-        form, lists = None, []
-        with suppress(UnreadableInput):  # the receipt has it
-            data = detect.unpacked(data)
-            form = detect.format_of(data, mapped=options.mapping is not None)
-            lists = _lists(data, options) if form == "sheet" else []
-        first, last = map(from_millis, tally.span) if tally.span else (None, None)
+    def read(self, given: Input, replaces: Located | None) -> tuple[Receipt, dict[str, object]]:
+        preview = self._previewer.preview(given, replaces)
+        receipt, lists, options = preview.receipt, preview.lists, preview.given.options
+        if not replaces:
+            warn_of_editions(receipt, preview.editions, options.origin)
+        explained = [self._explain(each, options, several=len(lists) > 1) for each in lists]
+        if self._style == "table" and (lines := list(_news(preview))):
+            show_text("\n".join(map(harmless, lines)) + "\n")
         return receipt, {
             "file": options.origin,
-            "format": ", ".join(dict.fromkeys(each.form for each in lists)) or form,
+            "format": ", ".join(dict.fromkeys(each.form for each in lists)) or preview.format,
             "incidents": sorted(receipt.incidents),
-            "patients": len(tally.patients),
+            "patients": preview.patients,
             "events": receipt.accepted,
-            "from": first,
-            "to": last,
+            "from": min(preview.tally.span, default=None),
+            "to": max(preview.tally.span, default=None),
             "rejected": receipt.rejected,
             "warnings": receipt.warned,
-            "kinds": dict(tally.kinds),
-            "lists": [self._explain(each, options, several=len(lists) > 1) for each in lists],
+            "kinds": dict(preview.tally.kinds),
+            "lists": explained,
+            "new": list(map(asdict, preview.new)),
+            "editions": [
+                {"load": each.load, "name": each.name, "differences": each.differences}
+                for each in preview.editions
+            ],
         }
 
     def _explain(self, found: List, options: ReadOptions, *, several: bool) -> dict[str, object]:
@@ -79,7 +65,7 @@ class Rehearsal:
         if self._style == "table":
             name = options.origin + (f", sheet {sheet}" if sheet else "")
             title = harmless(f"{name}: {found.form}, {counted(len(found.table.rows), 'row')}")
-            show_text(f"{title}\n\n{table(columns, Column._fields)}\n")
+            show_text(f"{title}\n\n{table(columns, ('column', 'example', 'read_as'))}\n")
         saved = options.mapping or self._save(found, options, sheet if several else None)
         return {"sheet": sheet, "form": found.form, "columns": columns, "mapping": saved}
 
@@ -104,12 +90,26 @@ class Rehearsal:
         return path
 
 
-def _lists(data: bytes, options: ReadOptions) -> list[List]:
-    try:
-        return find_lists(data, options, [])
-    except NoList:
-        unknown = None if options.mapping else any_table(data, options)
-        return [starter(unknown)] if unknown else []
+def _news(preview: Preview) -> Iterator[str]:
+    origin, new = preview.given.options.origin, preview.new
+    for name in preview.other_incidents:
+        yield f"{origin} names the incident {name!r}, and would go to another."
+    if preview.patients:
+        yield f"{origin}: {len(new):,} of {counted(preview.patients, 'patient')} would be new"
+    listed = max(_NEW_LISTED, sum(bool(each.similar) for each in new))
+    yield from (f"  {_newcomer(each)}" for each in new[:listed])
+    if len(new) > listed:
+        yield f"  and {len(new) - listed:,} more"
+    for edition in preview.editions:
+        earlier = named(edition.load, edition.name)
+        yield f"It differs from {earlier}:" if edition.differences else f"It repeats {earlier}."
+        yield from (f"  {line}" for line in edition.lines())
+
+
+def _newcomer(new: Newcomer) -> str:
+    doubts = [f"{_WHY[each.why]} {each.patient}" for each in new.similar]
+    doubts += ["gets a provisional number"] if new.provisional else []
+    return ": ".join(filter(None, (described(new.patient, new.known_by), ", ".join(doubts))))
 
 
 def _write_beside(wanted: Path, content: bytes) -> Path:

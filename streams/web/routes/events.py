@@ -1,26 +1,21 @@
 """Input, and the bytes that were kept of it."""
 
-import asyncio
 from collections import deque
-from collections.abc import Iterator
-from dataclasses import replace
 from typing import Annotated, Any
 
-from fastapi import APIRouter, HTTPException, Path, Query, Request, Response
+from fastapi import APIRouter, Path, Query, Request, Response
 
-from streams.errors import NotFound, UnreadableInput
+from streams.errors import NotFound
 from streams.events.times import from_millis
-from streams.formats import detect
-from streams.formats.reading import Item, Problem, Reading
-from streams.hub import Receipt
-from streams.journal import Reject
+from streams.hub import rejects
+from streams.hub.intake import LISTED
+from streams.hub.loading import Loaded, Loader
 from streams.web import shapes
-from streams.web.access import Caller, IncidentInPath, Operator, Sender, elsewhere
+from streams.web.access import IncidentInPath, Operator, Sender
 from streams.web.answers import Json
-from streams.web.forms import files_in
-from streams.web.routes.input_options import InputOptions, read_options
+from streams.web.routes.load_shapes import ListedReject, LoadReceipt, reject_note
 from streams.web.routes.parameters import INCIDENT
-from streams.web.sending import Permit
+from streams.web.routes.uploads import ANY_INPUT, BYTES, Upload, take_upload
 
 router = APIRouter(prefix=INCIDENT, tags=["events"])
 
@@ -32,23 +27,17 @@ _PICTURES = {
     b"GIF87a": "image/gif",
     b"GIF89a": "image/gif",
 }
-_BYTES = {"schema": {"type": "string", "format": "binary"}}
-_ANY_INPUT = {
-    "description": "JSON, JSON Lines, Avro, TEP, FHIR, HL7 v2 or a sheet, gzipped or not. "
-    "The content decides, and Content-Type is ignored.",
-    "content": {"application/json": {"schema": {}}, "application/octet-stream": _BYTES},
-}
-_REFUSED = {"model": shapes.Receipt | shapes.Failure}
+_REFUSED = {"model": LoadReceipt | shapes.Failure}
 
 
 @router.post(
     "/events",
-    response_model=shapes.Receipt,
+    response_model=LoadReceipt,
     responses={
         403: _REFUSED | {"description": "The token may post none of it."},
         422: _REFUSED | {"description": "All of it was rejected, or an option is wrong."},
     },
-    openapi_extra={"requestBody": _ANY_INPUT, "parameters": InputOptions.documented()},
+    openapi_extra=ANY_INPUT,
 )
 async def post_events(
     caller: Sender,
@@ -59,88 +48,76 @@ async def post_events(
 
     A 200 may have rejects too: the rest is stored.
     """
-    given = InputOptions.of(request)
-    if request.headers.get("content-encoding", "").lower() not in (
-        "",
-        "identity",
-        "gzip",
-        "x-gzip",
-    ):
-        raise HTTPException(415, "of the content encodings, only gzip is read")
-    sent = request.headers.get("content-type", ""), await request.body()
-    threads = caller.services.writing
-    return await asyncio.get_running_loop().run_in_executor(threads, _store, caller, given, *sent)
+    return await take_upload(_store, caller, request)
 
 
-def _store(caller: Caller, given: InputOptions, content_type: str, body: bytes) -> Response:
-    files, permit = files_in(content_type, body), Permit(caller.token)
-
-    def read(reading: Reading) -> Iterator[Item]:
-        if not caller.reaches(reading.incident()):  # its name has become another's alias
-            raise elsewhere(caller)
-        for name, data in files:
-            yield from permit.sift(_read_file(name, data, reading), reading)
-
-    receipt = caller.hub.take(read, body, read_options(caller, given), live=not given.backfill)
+def _store(upload: Upload) -> Response:
+    caller, given, live = upload.caller, upload.given, not upload.given.backfill
+    if upload.is_load:
+        with Loader(caller.hub, caller.name, personal=caller.personal) as loader:
+            loaded = loader.load(upload.input, replaces=upload.replaces(), key=given.key, live=live)
+    else:
+        sent = upload.input
+        loaded = Loaded(caller.hub.take(sent.read, sent.data, sent.options, live=live))
+    receipt = loaded.receipt
     caller.services.metrics.received(receipt)
     status = 200
-    if receipt.rejected and not (receipt.accepted or receipt.duplicates):
-        status = 403 if permit.refused == receipt.rejected else 422
-    return Json(_receipt(receipt, caller.incident), status)
+    if (receipt.rejected or given.replace) and not (receipt.accepted or receipt.duplicates):
+        status = 403 if 0 < upload.permit.refused == receipt.rejected else 422
+    return Json(_receipt(loaded, caller.incident), status)
 
 
-def _read_file(name: str | None, data: bytes, reading: Reading) -> Iterator[Item]:
-    """One bad file of a form does not cost the others."""
-
-    def named(item: Item) -> Item:
-        return replace(item, where=", ".join(filter(None, (name, item.where)))) if name else item
-
-    try:
-        yield from map(named, detect.read(data, reading))
-    except UnreadableInput as error:
-        yield named(Problem.of(error, None, data))
-
-
-def _receipt(receipt: Receipt, incident: str) -> dict[str, Any]:
-    return {
+def _receipt(loaded: Loaded, incident: str) -> dict[str, Any]:
+    receipt = loaded.receipt
+    answer = {
         "incident": min(receipt.incidents, default=incident),
         "accepted": receipt.accepted,
         "duplicates": receipt.duplicates,
         "rejected": receipt.rejected,
-        "rejects": [_note(reject) for reject in receipt.rejects],
+        "rejects": list(map(reject_note, receipt.rejects)),
         "warnings": receipt.warnings,
+        "load": receipt.load,
     }
+    if loaded.replaced:
+        differences = [each for edition in loaded.editions for each in edition.differences]
+        answer["replaced"] = {**vars(loaded.replaced[0]), "differences": differences[:LISTED]}
+    return answer
 
 
-def _note(reject: Reject) -> dict[str, Any]:
-    return {"where": reject.where, "field": reject.field, "reason": reject.reason}
-
-
-@router.get("/rejects", response_model=list[shapes.Reject])
+@router.get("/rejects", response_model=list[ListedReject])
 def list_rejects(
     caller: Operator,
     incident: IncidentInPath,
     limit: Annotated[int, Query(ge=1, le=1000, description="How many of the newest.")] = 200,
+    every: Annotated[
+        bool, Query(alias="all", description="Also those that a load has put right.")
+    ] = False,
 ) -> Response:
-    """Input that could not be read, oldest first."""
-    shown = (
-        _note(reject)
-        | {
-            "incident": reject.incident,
-            "origin": reject.origin,
-            "received_at": from_millis(reject.received_at),
-            "raw": reject.raw[:_SHOWN_BYTES].decode(errors="replace"),
-            "size": len(reject.raw),
-        }
-        for reject in caller.hub.journal.rejects(caller.incident)
+    """Input that could not be read, and that no later load has put right. Oldest first."""
+    newest = deque(rejects.list_rejects(caller.hub, caller.incident, every=every), limit)
+    return Json(
+        [
+            reject_note(reject)
+            | {
+                "incident": reject.incident,
+                "origin": reject.origin,
+                "received_at": from_millis(reject.received_at),
+                "raw": reject.raw[:_SHOWN_BYTES].decode(errors="replace"),
+                "size": len(reject.raw),
+                "remedy": remedy and remedy.how,
+                "load": remedy and remedy.load,
+                # The load may lie in an incident that the token does not reach.
+                "load_name": remedy.name if remedy and not caller.limited_to else None,
+            }
+            for reject, remedy in newest
+        ]
     )
-    return Json(list(deque(shown, limit)))
 
 
 @router.get(
     "/events/{event}/message",
     response_class=Response,
-    responses={200: {"content": {"text/plain": _BYTES, "application/octet-stream": _BYTES}}},
+    responses={200: {"content": {"text/plain": BYTES, "application/octet-stream": BYTES}}},
 )
 def get_message(
     caller: Operator,
@@ -165,7 +142,7 @@ def get_message(
 @router.get(
     "/attachments/{digest}",
     response_class=Response,
-    responses={200: {"content": {"image/*": _BYTES, "application/octet-stream": _BYTES}}},
+    responses={200: {"content": {"image/*": BYTES, "application/octet-stream": BYTES}}},
 )
 def get_attachment(
     caller: Operator,

@@ -8,8 +8,10 @@ from fastapi import Request
 from pydantic import ValidationError
 
 from streams.errors import UnreadableInput
+from streams.events.fields import Name
 from streams.events.times import zone_named
 from streams.formats.reading import ReadOptions
+from streams.formats.sheets.meanings import chosen_meanings
 from streams.formats.sheets.scales import scale_named
 from streams.formats.sheets.stamps import given_stamp
 from streams.formats.text import check_encoding
@@ -21,6 +23,7 @@ _CHECKS: dict[str, Callable[[str], object]] = {
     "at": given_stamp,
     "scale": scale_named,
     "encoding": check_encoding,
+    "columns": lambda columns: chosen_meanings({"columns": columns}),
 }
 
 
@@ -41,12 +44,23 @@ class InputOptions(Parameters):
     """Where a list was kept, such as the hospital."""
     source: str | None = None
     """Who kept a list."""
+    issuer: str | None = None
+    """Who issued a list's record numbers."""
+    columns: str | None = None
+    """What a list's columns mean, as a JSON object such as {"Band": "tag"}."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     """How to read 03/04/26, where a list does not show it."""
     repeated_hour: Literal["first", "second"] | None = None
     """Which 02:30 is meant as daylight saving ends, where a list does not show it."""
     filename: str | None = None
-    """Names the input in warnings and rejects."""
+    """Names the input in warnings, rejects and the list of loads."""
+    load: bool = False
+    """True makes the input a load, which can be undone as a whole. A list, a form, and input with
+    `filename`, `backfill` or `replace` always is one."""
+    replace: str | None = None
+    """The load of which this is a new edition. For operators only."""
+    key: Name | None = None
+    """Any text that is unique to this upload. A retry with the same key is the same load."""
 
     @classmethod
     def of(cls, request: Request) -> Self:
@@ -78,8 +92,8 @@ class InputOptions(Parameters):
 
 
 # An empty one counts as absent, as a form sends it.
-_TEXT = frozenset(InputOptions.model_fields) - {"backfill"}
-_CHOICES = _TEXT - {"tz", "at", "scale", "map", "filename"}
+_TEXT = frozenset(InputOptions.model_fields) - {"backfill", "load"}
+_CHOICES = _TEXT - {"tz", "at", "scale", "map", "filename", "replace", "key"}
 
 
 def _mapping(folder: Path | None, name: str) -> Path:
