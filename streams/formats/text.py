@@ -26,6 +26,15 @@ _CODE_PAGES = {
     "mac-roman": "Mac Roman",
     "cp1251": "Windows-1251",
 }
+# Each with its name and the bytes of its everyday characters. Korean would pass for Chinese too.
+_EAST_ASIAN = {
+    "cp949": ("Korean (code page 949)", b"\xb0\xa1", b"\xc8\xfe"),
+    "gbk": ("Chinese (GBK)", b"\xb0\xa1", b"\xd7\xf9"),
+    "cp932": ("Japanese (Shift JIS)", b"\x82\x9f", b"\x98\x72"),
+    "cp950": ("Chinese (Big5)", b"\xa4\x40", b"\xc6\x7e"),
+}
+_EAST_ASIAN_LETTER = "[\u3041-\u30fa\u4e00-\u9fff\uac00-\ud7a3]"
+_EAST_ASIAN_WORD = re.compile(f"(?<![A-Za-z]){_EAST_ASIAN_LETTER}{{2,}}(?![a-z])")
 _ALPHABETS = (
     "äöüßé",
     "àâæçéèêëîïôœùûü",
@@ -89,6 +98,8 @@ def decode_text(data: bytes, encoding: str | None = None) -> Decoded:
             raise UnreadableInput(f"the text is not valid {encoding}: {error}") from None
     except (LookupError, ValueError):
         raise UnreadableInput(f"{encoding!r} is not a known encoding") from None
+    if found := _east_asian(data):
+        return found
     page = _code_page(data)
     warning = f"not UTF-8; read as {_CODE_PAGES[page]} (if accents look wrong, give --encoding)"
     return Decoded(data.decode(page, "surrogateescape"), warning)
@@ -104,6 +115,25 @@ def _is_mostly_utf8(data: bytes) -> bool:
     text = data.decode("utf-8", "surrogateescape")
     odd = "".join(re.findall("[^\0-\x7f]+", text))
     return len(_BAD_BYTE.findall(odd)) * 2 <= len(odd)
+
+
+def _east_asian(data: bytes) -> Decoded | None:
+    """If all of it is valid in one such page, and makes words of everyday characters."""
+    for page, (name, first, last) in _EAST_ASIAN.items():
+        try:
+            text = data.decode(page)
+        except UnicodeError:
+            continue
+        sample = text[:65536]
+        pairs = [each.encode(page) for each in re.findall(_EAST_ASIAN_LETTER, sample)]
+        # In these two, a low second byte marks a rare character, and is common in Big5.
+        lowest = 0xA1 if page in ("cp949", "gbk") else 0
+        usual = sum(first <= pair <= last and pair[1] >= lowest for pair in pairs)
+        in_words = sum(map(len, _EAST_ASIAN_WORD.findall(sample)))
+        odd = sum(not each.isascii() for each in sample)
+        if usual > 3 and usual > 0.8 * odd and in_words > 0.5 * len(pairs):
+            return Decoded(text, f"not UTF-8; read as {name} (if it looks wrong, give --encoding)")
+    return None
 
 
 def _code_page(data: bytes) -> str:

@@ -95,3 +95,19 @@ def test_all_missing_fields_of_a_mapping_are_named_in_one_order():
         parse_mapping('[[event]]\nkind = "retraction"')
     with pytest.raises(UnreadableInput, match="event 1, movement: is missing"):
         parse_mapping('[[event]]\nkind = "location"')
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp949", ["김민준", "이서연", "박지훈"]),
+        ("gbk", ["王伟", "张秀英", "李娜"]),
+        ("cp932", ["佐藤花子", "スズキ", "高橋"]),
+        ("cp950", ["陳怡君", "林志明", "黃雅婷"]),
+        ("cp1251", ["ПЕТРОВ", "Иванов", "Анна"]),
+        ("mac-roman", ["Hélène", "Bérénice", "Désirée Noël"]),
+    ],
+)
+def test_an_east_asian_code_page_is_told_from_others(desk, encoding, names):
+    text = DAY + "Tag,Name,Time\n" + "\n".join(f"{n},{x},10:00" for n, x in enumerate(names, 1))
+    assert [row.family_name for row in desk.take(text.encode(encoding)).values()] == names
