@@ -10,8 +10,10 @@ from streams.cli.listing import report_unknown
 from streams.cli.output import for_people, show, show_json, show_text, table
 from streams.events.times import zone_named
 from streams.hub import Hub
-from streams.hub.corrections import SHORTEST_ID
+from streams.hub.corrections import MENDED_AT, SHORTEST_ID
 from streams.tracking.row import COLUMNS
+
+Event = dict[str, Any]
 
 _SECTIONS = {
     "stays": ("place", "area", "arrived_at", "left_at", "minutes"),
@@ -20,7 +22,7 @@ _SECTIONS = {
 }
 _NOT_SAID = frozenset(
     "id at kind patient source sources ref batch stated_at reported_at copies retracted "
-    "retracted_by".split()
+    "retracted_by replaced_by undone_loads replaces corrects".split()
 )
 
 
@@ -66,9 +68,15 @@ def _page(found: dict[str, Any], zone: str | None) -> str:
     ]
     if not found["listed"]:
         lines.append("Not listed: every event of this patient is retracted or reassigned.")
+    events = found["events"]
+    by_id = {copy["id"]: event for event in events for copy in event["copies"]}
     found["events"] = [
-        event | {"id": event["id"][: SHORTEST_ID + 4], "says": _says(event, local)}
-        for event in found["events"]
+        event
+        | {
+            "id": _short(event["id"]),
+            "says": _standing(event) + _says(event, local) + _change(event, events, by_id, local),
+        }
+        for event in events
     ]
     for section, columns in _SECTIONS.items():
         if found[section]:
@@ -76,11 +84,64 @@ def _page(found: dict[str, Any], zone: str | None) -> str:
     return "\n".join(lines)
 
 
-def _says(event: dict[str, Any], zone: tzinfo) -> str:
+def _short(event_id: str) -> str:
+    return event_id[: SHORTEST_ID + 4]
+
+
+def _standing(event: Event) -> str:
+    if event["replaced_by"]:
+        return f"REPLACED by {', '.join(map(_short, event['replaced_by']))}: "
+    if event["undone_loads"]:
+        return f"UNDONE with the load {', '.join(event['undone_loads'])}: "
+    return "RETRACTED: " if event["retracted"] else ""
+
+
+def _fields(event: Event) -> Event:
     fields = {name: value for name, value in event.items() if name not in _NOT_SAID}
     fields |= fields.pop("vitals", {})
-    said = (f"{name} {_shown(value, zone)}" for name, value in fields.items() if _is_given(value))
-    return ("RETRACTED: " if event["retracted"] else "") + ", ".join(said)
+    extra = dict(fields.pop("extra", {}))
+    if extra.pop(MENDED_AT, None):
+        fields["reason"] = extra.pop("reason", None)
+    return fields | {"extra": extra or None}
+
+
+def _says(event: Event, zone: tzinfo) -> str:
+    said = {name: value for name, value in _fields(event).items() if _is_given(value)}
+    if event.get("contaminated") is False:
+        said["contaminated"] = False
+    said |= {name: "cleared" for name in event.get("corrects", ()) if name not in said}
+    return ", ".join(f"{name} {_shown(value, zone)}" for name, value in said.items())
+
+
+def _change(event: Event, events: list[Event], by_id: dict[str, Event], zone: tzinfo) -> str:
+    """What a mend took the place of."""
+    was: dict[str, list[object]] = {
+        name: _accounts(name, events[: events.index(event)]) for name in event.get("corrects", ())
+    }
+    replaced = [by_id[each] for each in event.get("replaces", ()) if each in by_id]
+    if replaced and MENDED_AT in event.get("extra", {}):
+        old, new = ({"at": each["at"]} | _fields(each) for each in (replaced[0], event))
+        names = (name for name in old | new if name not in ("reason", "extra"))
+        was = {name: [old.get(name)] for name in names if old.get(name) != new.get(name)}
+    parts = [
+        f"{name} was {' / '.join(_shown(each, zone) or 'empty' for each in values)}"
+        for name, values in was.items()
+        if values
+    ]
+    if replaced:
+        parts.append(f"replaces {', '.join(_short(each['id']) for each in replaced)}")
+    return f" ({'; '.join(parts)})" if parts else ""
+
+
+def _accounts(name: str, earlier: list[Event]) -> list[object]:
+    """What was said of one of a person's details since it was last mended."""
+    values: list[object] = []
+    for event in (each for each in earlier if not each["retracted"]):
+        if name in event.get("corrects", ()):
+            values = []
+        if name in event and event[name] not in values:
+            values.append(event[name])
+    return values
 
 
 def _shown(value: object, zone: tzinfo) -> str:

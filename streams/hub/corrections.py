@@ -1,30 +1,78 @@
 """An operator's corrections, checked against the incident and recorded with who and why."""
 
-from streams.errors import Ambiguous, NotFound
+from collections.abc import Callable, Iterable, Mapping
+from datetime import datetime, timedelta
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+from streams.errors import NotFound, UnreadableInput
 from streams.events import Event
-from streams.events.entry import ID_DIGITS, Entry
+from streams.events.entry import CLOCK_TOLERANCE, Body, Entry, canonical_body
 from streams.events.names import identifier_key, names_nobody
+from streams.events.times import from_millis, parse_time, to_millis, zone_named
 from streams.hub.action import Action, Refused, once
-from streams.tracking import Patient, Row, Tracker, fold
-from streams.tracking.history import with_retractions
+from streams.hub.mended_copy import PERSON_FIELDS, TIMES, Change, mended, nested, said
+from streams.hub.reports import (
+    MENDABLE,
+    SHORTEST_ID,
+    entry_with,
+    is_left_behind,
+    mends_of_source,
+    refolded,
+    reports_behind,
+    stays_with,
+    why_hidden,
+)
+from streams.tracking import Patient, Tracker
+from streams.tracking.lookup import look_up
 
-__all__ = ["Corrections", "Refused"]
+__all__ = ["MENDED_AT", "SHORTEST_ID", "Corrections", "Refused"]
 
-SHORTEST_ID = 8
+MENDED_AT = "mended_at"
+"""In the `extra` of a mended copy."""
+
+Step = TypeVar("Step", bound=Callable[..., str])
+
+
+def _once_at_event(step: Step) -> Step:
+    """As `once`, for a step that may write a retraction, which the ledger files under no ref."""
+
+    @wraps(step)
+    def take(action: Action, event_id: str, *arguments: Any, **named: Any) -> str:
+        with action.hub.follow(action.incident).tracker() as tracker:
+            for each in tracker.ledger.behind([entry_with(tracker, event_id)]):
+                if action.key and _key_of(each) == (action.by, action.key):
+                    return each.id
+            return step(action, event_id, *arguments, **named)
+
+    return cast(Step, take)
+
+
+def _key_of(entry: Entry) -> tuple[str | None, str | None]:
+    return entry.source, entry.body.get("ref")
 
 
 class Corrections(Action):
-    """Each method returns the id of the event that it recorded; retracting that undoes it."""
+    """Each step returns the id of the event that it recorded; retracting that undoes it."""
 
     @once
-    def link(self, one: str, other: str) -> str:
-        """`other` may be an identifier that nobody has reported yet."""
+    def link(self, one: str, other: str, *, new: bool = False) -> str:
+        """`other` may be an identifier that nobody has reported yet.
+
+        With `new` it must be: it is taken as typed, and refused if someone has it by now.
+        """
+        return self._record(self.linking(one, other, new=new))
+
+    def linking(self, one: str, other: str, *, new: bool = False) -> Event:
+        """The event that `link` would record. It raises what `link` would."""
         with self.hub.follow(self.incident).tracker() as tracker:
             patient = tracker.find(one)
             one = tracker.identifier(one)
+            if new and look_up(tracker, other).known:
+                raise Refused(f"someone has {other} by now; look at both records again")
             try:
-                partner = tracker.find(other)
-                other = tracker.identifier(other)
+                partner = None if new else tracker.find(other)
+                other = tracker.identifier(other) if partner else other
             except NotFound:
                 partner = None
             issuers = tracker.settings.issuer_keys()
@@ -34,7 +82,7 @@ class Corrections(Action):
                 raise Refused(f"{one} and {other} are one patient already")
             undone = _unlinks_between(patient, partner, other, tracker)
         lifted = sorted(entry.id for entry in undone)
-        return self._record(self._event("identity", patient=one, also=[other], replaces=lifted))
+        return self._event("identity", patient=one, also=[other], replaces=lifted)
 
     @once
     def unlink(self, one: str, other: str) -> str:
@@ -47,7 +95,7 @@ class Corrections(Action):
                 raise Refused("name two different identifiers")
             event = self._event("identity", patient=one, apart=[other])
             if partner is patient:
-                trial = _trial(tracker, patient, event)
+                trial = refolded(tracker, patient, Entry.of(event)).sorted_rows()
                 if any(one in row.identifiers and other in row.identifiers for row in trial):
                     links = ", ".join(
                         f.id for f in patient.facts(fixes=False) if f.counts and "also" in f.body
@@ -58,29 +106,134 @@ class Corrections(Action):
                     )
         return self._record(event)
 
-    @once
+    @_once_at_event
     def retract(self, event_id: str) -> str:
         """By an event's id, or by its first digits if only one fact has them."""
-        start = event_id.strip().lower()
         with self.hub.follow(self.incident).tracker() as tracker:
-            if not SHORTEST_ID <= len(start) <= ID_DIGITS:
-                raise NotFound(f"give {SHORTEST_ID} to {ID_DIGITS} digits of the event's id")
-            exact = tracker.ledger.get(start)
-            found = [exact] if exact else [e for e in tracker.ledger if e.id.startswith(start)]
-            if not found:
-                raise NotFound(f"no event has the id {event_id!r}")
-            if len({entry.fact for entry in found}) > 1:
-                raise Ambiguous(f"several events' ids start with {start}; give more digits")
-        return self._record(self._event("retraction", retracts=found[0].id))
+            entry = entry_with(tracker, event_id)
+            ledger = tracker.ledger
+            superseded = MENDED_AT in entry.body.get("extra", {}) and ledger.retracted(entry)
+            if superseded or (entry.kind in MENDABLE and ledger.replacing(entry)):
+                raise Refused(f"{why_hidden(tracker, entry)}, so this would change nothing")
+        return self._record(self._event("retraction", retracts=entry.id))
+
+    @_once_at_event
+    def restore(self, event_id: str) -> str:
+        """Bring an event back, however many retractions and mends hide it."""
+        with self.hub.follow(self.incident).tracker() as tracker:
+            ledger, entry = tracker.ledger, entry_with(tracker, event_id)
+            if not ledger.retracted(entry):
+                raise Refused("the event stands; there is nothing to restore")
+            if loads := ledger.undone_loads(entry):
+                name = loads[0].body.get("name", loads[0].id)
+                raise Refused(f"only the undone load {name!r} said it; load that again")
+            # Hidden ones too: an earlier mend would come back from under the later one.
+            hiding = sorted(set(ledger.aimed_at(entry)), key=lambda e: (ledger.retracted(e), e.id))
+            for earlier in filter(None, map(ledger.get, entry.body.get("replaces", ()))):
+                others = [each for each in ledger.replacing(earlier) if each not in hiding]
+                if others and entry.kind != "identity":
+                    raise Refused(f"{others[0].source} has since mended that event in another way")
+        return self._hide([each.id for each in hiding])
+
+    @_once_at_event
+    def mend(
+        self,
+        event_id: str,
+        values: Mapping[str, Any] | None = None,
+        clear: Iterable[str] = (),
+        *,
+        repeats: Iterable[str] = (),
+    ) -> str:
+        """Replace a move, a triage or care by a copy with `values`, and without `clear`.
+
+        It is retracted if nothing is left. `repeats` are other reports that are wrong in the same
+        way, and go with it. A time with no offset is in the incident's zone.
+        """
+        with self.hub.follow(self.incident).tracker() as tracker:
+            patient, (entry, *others), hidden = reports_behind(tracker, [event_id, *repeats])
+            change = Change.of(values or {}, clear)
+            for name in TIMES & change.values.keys():
+                change.values[name] = self._time(name, change.values[name], tracker)
+            fields = mended(entry, others, change)
+            if fields is None:
+                return self._hide(hidden)
+            before = nested(said(entry), entry)
+            if not others and self._would_say(fields) == self._would_say(before):
+                raise Refused("the event says that already")
+            extra = dict(fields.get("extra", {}))
+            if MENDED_AT in extra:
+                extra.pop("reason", None)
+            # Without the time, a mend that was undone and is made again would be the same fact.
+            extra[MENDED_AT] = self.hub.now().isoformat()
+            fields |= {"extra": extra, "replaces": hidden}
+            copies = (
+                self._event(**fields | {"patient": identifier})
+                for identifier in (tracker.filed_under(entry), *patient.identifiers)
+            )
+            copy = next((each for each in copies if stays_with(tracker, patient, each)), None)
+            if copy is None:
+                raise Refused(
+                    f"a copy made by {self.by} would not count for {patient.name}; retract the "
+                    "event and record it anew"
+                )
+        return self._record(copy)
+
+    @_once_at_event
+    def remove(self, event_id: str, *, repeats: Iterable[str] = ()) -> str:
+        """Say that a move, a triage or care never was. Unlike `retract`, it undoes no mend."""
+        with self.hub.follow(self.incident).tracker() as tracker:
+            _, _, hidden = reports_behind(tracker, [event_id, *repeats])
+        return self._hide(hidden)
+
+    @once
+    def mend_person(
+        self,
+        identifier: str,
+        values: Mapping[str, Any] | None = None,
+        clear: Iterable[str] = (),
+        *,
+        was: Mapping[str, Any] | None = None,
+    ) -> str:
+        """Set or clear a person's details, which also settles a conflict over them.
+
+        `was` holds the values that the operator saw. If one differs by now, nothing is recorded.
+        """
+        change = Change.of(values or {}, clear)
+        change.check(PERSON_FIELDS, "a person")
+        with self.hub.follow(self.incident).tracker() as tracker:
+            patient, identifier = tracker.find(identifier), tracker.identifier(identifier)
+            shown = patient.person.details | patient.row().as_dict()
+            accounts = [
+                fact
+                for fact in patient.facts(fixes=False)
+                if fact.counts and fact.entry.kind == "identity"
+            ]
+            settles = not change.names.isdisjoint(patient.person.conflicts)
+        for name in sorted(change.names & (was or {}).keys()):
+            if (shown.get(name) or None) != ((was or {})[name] or None):
+                raise Refused(f"someone has changed {name} in the meantime; look at it again")
+        given = self._would_say({"kind": "identity", "patient": identifier, **change.values})
+        # Filling a gap corrects nothing, so a late report that disagrees is still a conflict.
+        corrects = [
+            name
+            for name in PERSON_FIELDS
+            if name in change.names and any(name in fact.body for fact in accounts)
+        ]
+        if not settles and all(_same(given.get(n), shown.get(n)) for n in change.names):
+            raise Refused(f"that is what is recorded of {identifier} already")
+        # After every account, also one from a clock that is a little ahead.
+        now = to_millis(self.hub.now())
+        at = max([now, *(f.time + 1 for f in accounts if f.time < now + CLOCK_TOLERANCE)])
+        fields = {"patient": identifier, "at": from_millis(at), "corrects": corrects}
+        return self._record(self._event("identity", **fields, **change.values))
 
     @once
     def withdraw(self, key: str) -> str:
         """Take back one's own step by its key, whether it was stored, is on its way or was lost."""
         with self.hub.follow(self.incident).tracker() as tracker:
             # A retraction can be taken back only by its id.
-            named = (self.by, key)
-            taken = [e.id for e in tracker.ledger if (e.source, e.body.get("ref")) == named]
-        return self._record(self._event("retraction", retracts=min(taken, default=key)))
+            taken = [each.id for each in tracker.ledger if _key_of(each) == (self.by, key)]
+        return self._hide(sorted(taken) or [key])
 
     @once
     def reassign(self, tag: str, source: str, to: str) -> str:
@@ -103,9 +256,38 @@ class Corrections(Action):
             raise Refused(
                 f"{to!r} is in use. Reassign to a new tag, and link that if it is the same person"
             )
-        return self._record(
-            self._event("identity", patient=tag, reassign={"source": source, "to": to})
-        )
+        event = self._event("identity", patient=tag, reassign={"source": source, "to": to})
+        with self.hub.follow(self.incident).tracker() as tracker:
+            patient = tracker.find(tag)
+            if is_left_behind(tracker, patient, event):
+                raise Refused(f"these reports came with no number; link {tag} to the tag instead")
+            if mends := mends_of_source(tracker, patient, source.strip()):
+                raise Refused(
+                    f"{mends[0].source} has mended a report of {source}, and the mended copy would "
+                    f"stay behind; undo that change ({mends[0].id}) first"
+                )
+        return self._record(event)
+
+    def _hide(self, ids: list[str]) -> str:
+        return self._record(self._event("retraction", retracts=ids[0], replaces=ids[1:]))
+
+    def _would_say(self, fields: Body) -> Body:
+        return canonical_body(self._event(**fields))
+
+    def _time(self, name: str, given: object, tracker: Tracker) -> datetime:
+        zone = tracker.settings.timezone
+        try:
+            time = parse_time(given, zone_named(zone) if zone else None)
+        except UnreadableInput as error:
+            raise UnreadableInput(error.reason, field=name) from None
+        # A screen's idea of now may be a moment ahead.
+        if name == "at" and time > self.hub.now() + timedelta(minutes=1):
+            raise UnreadableInput(f"{time.isoformat()} is in the future", field=name)
+        return time
+
+
+def _same(one: Any, other: Any) -> bool:
+    return bool(list(one) == other if isinstance(one, tuple) else one == other)
 
 
 def _unlinks_between(
@@ -122,10 +304,3 @@ def _unlinks_between(
         if fact.counts
         and any(identifier_key(each, issuers) in opposite for each in fact.body.get("apart", ()))
     ]
-
-
-def _trial(tracker: Tracker, patient: Patient, event: Event) -> list[Row]:
-    """One patient folded afresh with one more event."""
-    facts = with_retractions(patient.facts(fixes=False), tracker.ledger)
-    entries = [copy for fact in facts for copy in fact.copies]
-    return fold([*tracker.settings_entries(), *entries, Entry.of(event)]).sorted_rows()

@@ -1,8 +1,11 @@
-"""Link, unlink, retract and reassign, each recorded with who did it and why."""
+"""Mend, link, unlink, retract, restore and reassign, each recorded with who did it and why."""
+
+from typing import Any, Self
 
 from fastapi import APIRouter, Response
+from pydantic import Field, model_validator
 
-from streams.events.fields import Identifier, Name
+from streams.events.fields import Identifier, Name, Names
 from streams.hub.corrections import Corrections
 from streams.web import shapes
 from streams.web.access import IncidentInPath, Operator
@@ -16,6 +19,11 @@ router = APIRouter(prefix=INCIDENT, tags=["corrections"])
 class Pair(Step):
     patient: Identifier
     other: Identifier
+
+
+class Link(Pair):
+    new: bool = False
+    """True if nobody is meant to have `other` yet. It is refused if someone has."""
 
 
 class Withdrawal(Step):
@@ -37,10 +45,53 @@ class Reassignment(Step):
     """The tag for that person."""
 
 
+class Mending(Step):
+    patient: Identifier | None = None
+    """Whose details to mend. Give this or `event`."""
+    event: Name | None = None
+    """The move, triage or care to mend: its id, or at least the first eight digits."""
+    values: dict[Name, Any] = Field(default_factory=dict)
+    """The right values, by field. A vital sign is a field of its own, and a list is given whole."""
+    clear: Names = ()
+    """The fields to leave empty."""
+    repeats: Names = ()
+    """The ids of other reports that are wrong in the same way as `event`."""
+    remove: bool = False
+    """True if `event` never happened."""
+    was: dict[Name, Any] = Field(default_factory=dict)
+    """The details of `patient` as you saw them. If one has changed since, nothing is recorded."""
+
+    @model_validator(mode="after")
+    def _names_one_thing(self) -> Self:
+        if (self.patient is None) == (self.event is None):
+            raise ValueError("give either patient or event")
+        if self.event is None and (self.repeats or self.remove):
+            raise ValueError("repeats and remove go with event")
+        if self.patient is None and self.was:
+            raise ValueError("was goes with patient")
+        if self.remove and (self.values or self.clear):
+            raise ValueError("remove goes without values and clear")
+        return self
+
+    def take(self, corrections: Corrections) -> str:
+        if self.patient is not None:
+            return corrections.mend_person(self.patient, self.values, self.clear, was=self.was)
+        if self.remove:
+            return corrections.remove(self.event or "", repeats=self.repeats)
+        return corrections.mend(self.event or "", self.values, self.clear, repeats=self.repeats)
+
+
+@router.post("/mend", response_model=shapes.Recorded)
+def mend(caller: Operator, incident: IncidentInPath, given: Mending) -> Response:
+    """Put right, or clear, a person's details or what one event says."""
+    return Json({"id": given.take(given.made_by(caller, Corrections))})
+
+
 @router.post("/link", response_model=shapes.Recorded)
-def link(caller: Operator, incident: IncidentInPath, given: Pair) -> Response:
+def link(caller: Operator, incident: IncidentInPath, given: Link) -> Response:
     """Say that two identifiers are one person. This lifts an earlier unlink."""
-    return Json({"id": given.made_by(caller, Corrections).link(given.patient, given.other)})
+    corrections = given.made_by(caller, Corrections)
+    return Json({"id": corrections.link(given.patient, given.other, new=given.new)})
 
 
 @router.post("/unlink", response_model=shapes.Recorded)
@@ -53,6 +104,12 @@ def unlink(caller: Operator, incident: IncidentInPath, given: Pair) -> Response:
 def retract(caller: Operator, incident: IncidentInPath, given: Withdrawal) -> Response:
     """Take back an event and its copies, or a retraction."""
     return Json({"id": given.made_by(caller, Corrections).retract(given.event)})
+
+
+@router.post("/restore", response_model=shapes.Recorded)
+def restore(caller: Operator, incident: IncidentInPath, given: Withdrawal) -> Response:
+    """Bring an event back, however many retractions and mends hide it."""
+    return Json({"id": given.made_by(caller, Corrections).restore(given.event)})
 
 
 @router.post("/withdraw", response_model=shapes.Recorded)
