@@ -21,7 +21,7 @@ export default {
   "when.minutes": { en: "How many minutes ago", de: "Vor wie vielen Minuten" },
   "when.time": { en: "Time", de: "Uhrzeit" },
   "when.day": { en: "Day, if not today", de: "Tag, falls nicht heute" },
-  "when.means": { en: "That is {time}, {ago} ago.", de: "Das ist {time}, vor {ago}." },
+  "when.means": { en: "That is {time}, {ago} ago.", de: "Das ist {time}, vor {ago}" },
   "when.giveMinutes": {
     en: "Give the minutes as a number, 0 or more.",
     de: "Bitte die Minuten als Zahl ab 0 angeben.",
@@ -46,6 +46,39 @@ export default {
   "move.triageOf": { en: "Triage of {patient}", de: "Sichtung von {patient}" },
   "move.capacityOf": { en: "Capacity of {place}", de: "Kapazität: {place}" },
   "move.capacitySet": { en: "{place} now takes {n}", de: "{place}: Kapazität jetzt {n}" },
+  "move.giveTime": { en: "It was earlier", de: "Das war früher" },
+  "move.whereBody": {
+    en: "Where is the body of {patient}?",
+    de: "Wo ist der Leichnam von {patient}?",
+  },
+  "move.capacityEmpty": {
+    en: "Leave it empty if it is not known.",
+    de: "Leer lassen, wenn sie nicht bekannt ist.",
+  },
+  "move.capacityCleared": {
+    en: "{place} has no capacity set now",
+    de: "{place}: keine Kapazität mehr festgelegt",
+  },
+  "move.beforeLast": {
+    en: "That is before the last recorded move, at {time}. If the time of that move is wrong, mend it on the patient's page.",
+    de: "Das liegt vor der letzten erfassten Bewegung um {time}. Ist deren Zeit falsch, bitte auf der Patientenseite berichtigen.",
+  },
+  "move.beforeTriage": {
+    en: "That is before the triage at {time}, so the present category will stay.",
+    de: "Das liegt vor der Sichtung um {time}. Die aktuelle Kategorie bleibt also.",
+  },
+  "move.thereAlready": {
+    en: "{patient} is at {place} already.",
+    de: "{patient} ist schon dort: {place}.",
+  },
+  "move.released": {
+    en: "{patient} was released at {time}. Have they come back?",
+    de: "{patient} wurde um {time} entlassen. Ist die Person zurückgekommen?",
+  },
+  "move.dead": {
+    en: "{patient} is recorded as dead, and this entry will not change that. If the death is wrong, mend it at the top of the patient's page.",
+    de: "{patient} ist als verstorben erfasst, und dieser Eintrag ändert das nicht. Ist das falsch, bitte oben auf der Patientenseite berichtigen.",
+  },
   "move.choosePlace": {
     en: "Choose a place, or type one.",
     de: "Bitte einen Ort wählen oder eingeben.",
@@ -60,6 +93,15 @@ export default {
   "patient.redacted": {
     en: "Your role does not show names or clinical detail.",
     de: "Ihre Rolle zeigt keine Namen und medizinischen Angaben.",
+  },
+  "patient.bodyUnplaced": {
+    en: "The patient is dead and still counts as on the way. The body has no place yet.",
+    de: "Die Person ist verstorben. Seit der Abfahrt ist kein Ort für den Leichnam erfasst.",
+  },
+  "patient.placeBody": { en: "Record where the body is", de: "Ort des Leichnams erfassen" },
+  "patient.noTag": {
+    en: "This patient has no tag yet. The number is provisional.",
+    de: "Diese Person hat noch keine Anhängekarte. Die Nummer ist vorläufig.",
   },
   "patient.redirect": { en: "Change destination", de: "Ziel ändern" },
   "patient.unlisted": {
@@ -81,12 +123,17 @@ export default {
 
   "care.title": { en: "Vitals or outcome", de: "Vitalwerte oder Abschluss" },
   "care.outcome": { en: "Outcome", de: "Abschluss" },
+  "care.impossible": {
+    en: "{sign} {value} is not possible. It would be kept as text only.",
+    de: "{sign} {value} ist nicht möglich und würde nur als Text gespeichert.",
+  },
   "care.unchanged": { en: "No change", de: "Unverändert" },
 
   "person.title": { en: "Person", de: "Person" },
   "person.unidentified": { en: "Unidentified", de: "Nicht identifiziert" },
   "person.family_name": { en: "Family name", de: "Nachname" },
   "person.given_name": { en: "Given name", de: "Vorname" },
+  "person.otherNames": { en: "Also recorded as", de: "Auch erfasst als" },
   "person.sex": { en: "Sex", de: "Geschlecht" },
   "person.sexAndAge": { en: "Sex, age", de: "Geschlecht, Alter" },
   "person.birth_date": { en: "Birth date (year-month-day)", de: "Geburtsdatum (Jahr-Monat-Tag)" },
@@ -108,14 +155,10 @@ export default {
   "person.attachment": { en: "Attachment", de: "Anhang" },
   "person.link": { en: "Link another number", de: "Weitere Nummer verknüpfen" },
   "person.shared": { en: "Two people under this tag?", de: "Zwei Personen unter dieser Nummer?" },
-  "person.editHint": {
-    en: "To remove something wrong, retract its report in the history.",
-    de: "Um Falsches zu entfernen, die Meldung im Verlauf zurückziehen.",
-  },
 
   "doubt.identity_conflict": {
-    en: "If a source means someone else, move its reports to a new tag. If it only erred, retract that report below.",
-    de: "Meint eine Quelle jemand anderen, ihre Meldungen auf eine neue Nummer verschieben. Hat sie sich nur geirrt, die Meldung unten zurückziehen.",
+    en: "If a source means someone else, move its reports to a new tag. If it only erred, choose the right value.",
+    de: "Meint eine Quelle jemand anderen, ihre Meldungen auf eine neue Nummer verschieben. Hat sie sich nur geirrt, den richtigen Wert wählen.",
   },
   "doubt.no_identifier": {
     en: "Give each person a tag, and move their reports to it.",
@@ -129,6 +172,7 @@ export default {
     en: "Nothing is merged until you decide.",
     de: "Zusammengeführt wird erst, wenn Sie entscheiden.",
   },
+  "doubt.isRight": { en: "“{value}” is right", de: "„{value}“ ist richtig" },
   "doubt.samePerson": { en: "Same person", de: "Dieselbe Person" },
   "doubt.twoPeople": { en: "Different people", de: "Verschiedene Personen" },
 
@@ -142,16 +186,65 @@ export default {
     en: "{patient} has a provisional number. The tag takes its place, with the whole history.",
     de: "{patient} ist eine vorläufige Nummer. Die Karte tritt an ihre Stelle, mit dem ganzen Verlauf.",
   },
-  "correct.attached": { en: "{patient} now has the tag {tag}", de: "{patient} hat jetzt die Nummer {tag}" },
+  "correct.attached": {
+    en: "{patient} now has the tag {tag}",
+    de: "{patient} hat jetzt die Nummer {tag}",
+  },
+  "correct.attach.taken": {
+    en: "Someone has {number} already. Check that this is the same person.",
+    de: "{number} ist schon vergeben. Bitte prüfen, ob es dieselbe Person ist.",
+  },
+  "correct.attach.placeholder": {
+    en: "“{number}” is not a tag.",
+    de: "„{number}“ ist keine Nummer.",
+  },
+  "correct.link.compare": {
+    en: "Compare the two records above. Are they one person?",
+    de: "Bitte die beiden Einträge oben vergleichen. Ist es dieselbe Person?",
+  },
+  "correct.link.unknown": {
+    en: "Nobody has reported {number}, so no two patients will be joined. Is the number right?",
+    de: "{number} wurde noch nicht gemeldet, es werden also keine zwei Patienten zusammengeführt. Stimmt die Nummer?",
+  },
+  "correct.link.yes": { en: "Yes, {patient} is {other}", de: "Ja, {patient} ist {other}" },
+  "correct.linked": {
+    en: "{patient} and {other} are one patient now",
+    de: "{patient} und {other} sind jetzt ein Patient",
+  },
+  "correct.nobody": {
+    en: "Nobody has the number {number}.",
+    de: "Niemand hat die Nummer {number}.",
+  },
+  "correct.nobodyButNear": {
+    en: "Nobody has the number {number}. These are close to it:",
+    de: "Niemand hat die Nummer {number}. Diese sind ähnlich:",
+  },
+  "correct.inUse": { en: "{number} is in use:", de: "{number} ist vergeben:" },
+  "correct.alike": {
+    en: "{number} looks like {other}, which someone has already.",
+    de: "{number} ähnelt {other}, und diese Nummer ist schon vergeben.",
+  },
+  "correct.newTag.yes": {
+    en: "Yes, {number} is a new tag",
+    de: "Ja, {number} ist eine neue Nummer",
+  },
   "correct.unlink": { en: "Unlink", de: "Trennen" },
   "correct.unlink.effect": {
     en: "{patient} and {other} are two people, even if an agency links them again.",
     de: "{patient} und {other} sind zwei Personen, auch wenn eine Stelle sie erneut verknüpft.",
   },
+  "correct.unlink.since": {
+    en: "These were recorded after the link. Each stays with the number beside it, so check that it is the right one.",
+    de: "Dies wurde nach der Verknüpfung erfasst. Jeder Eintrag bleibt bei der Nummer daneben. Bitte prüfen, ob sie stimmt.",
+  },
   "correct.reassign": { en: "Move to a new tag", de: "Auf neue Nummer verschieben" },
   "correct.reassign.effect": {
     en: "All that {source} reports under {patient}, so far and from now on, goes to the new tag.",
     de: "Alles, was {source} unter {patient} meldet, bisher und künftig, geht auf die neue Nummer.",
+  },
+  "correct.reassign.hint": {
+    en: "Type “no tag” to get a provisional number.",
+    de: "„ohne“ ergibt eine vorläufige Nummer.",
   },
   "correct.retract": { en: "Retract", de: "Zurückziehen" },
   "correct.retract.effect": {
@@ -159,11 +252,74 @@ export default {
     de: "Die Meldung zählt nicht mehr und bleibt im Verlauf.",
   },
   "correct.restore": { en: "Restore", de: "Wiederherstellen" },
+  "correct.restore.effect": {
+    en: "It counts again, in place of the mended entry.",
+    de: "Die Meldung zählt wieder, anstelle der berichtigten.",
+  },
+  "correct.mend": { en: "Mend", de: "Berichtigen" },
+  "correct.unmend": { en: "Undo this change", de: "Änderung zurücknehmen" },
+  "correct.unmend.effect": {
+    en: "What was recorded before it counts again.",
+    de: "Was davor erfasst war, zählt wieder.",
+  },
   "correct.otherTag": { en: "The other number", de: "Die andere Nummer" },
   "correct.newTag": { en: "The new tag", de: "Die neue Nummer" },
   "correct.reason": { en: "Why", de: "Grund" },
   "correct.by": { en: "Your name", de: "Ihr Name" },
   "correct.done": { en: "Correction recorded", de: "Korrektur erfasst" },
+
+  "compare.title": { en: "The records", de: "Die Einträge" },
+  "compare.where": { en: "Where", de: "Wo" },
+  "compare.born": { en: "Birth date", de: "Geburtsdatum" },
+  "compare.differs": { en: "differs", de: "weicht ab" },
+  "compare.oneDead": {
+    en: "{dead} is recorded as dead. After the link, {living} counts as dead too.",
+    de: "{dead} ist als verstorben erfasst. Nach der Verknüpfung gilt auch {living} als verstorben.",
+  },
+  "compare.dead": { en: "Recorded as dead: {dead}.", de: "Als verstorben erfasst: {dead}." },
+
+  "mend.title": { en: "Mend an entry of {patient}", de: "Eintrag zu {patient} berichtigen" },
+  "mend.of": { en: "Mend or clear: {what}", de: "Berichtigen oder leeren: {what}" },
+  "mend.hint": {
+    en: "Empty a field to clear it. The old value stays in the history.",
+    de: "Ein geleertes Feld entfernt den Wert. Der alte Wert bleibt im Verlauf.",
+  },
+  "mend.none": { en: "None", de: "Keine Angabe" },
+  "mend.onePerLine": { en: "{what} (one on each line)", de: "{what} (eine Angabe je Zeile)" },
+  "mend.future": { en: "That time is still to come.", de: "Diese Zeit liegt in der Zukunft." },
+  "mend.place": { en: "Place", de: "Ort" },
+  "mend.area": { en: "Ward or bay", de: "Bereich" },
+  "mend.destination": { en: "Destination", de: "Ziel" },
+  "mend.eta": { en: "Expected there", de: "Erwartete Ankunft" },
+  "mend.category": { en: "Category", de: "Kategorie" },
+  "mend.scale": { en: "Scale", de: "Skala" },
+  "mend.level": { en: "Level", de: "Stufe" },
+  "mend.contamination": { en: "Contamination", de: "Kontamination" },
+  "mend.note": { en: "Note", de: "Notiz" },
+  "mend.death": { en: "Death", de: "Tod" },
+  "mend.repeats": {
+    en: "Also for this report, which says the same | Also for these {n} reports, which say the same",
+    de: "Auch für diese Meldung, die dasselbe sagt | Auch für diese {n} Meldungen, die dasselbe sagen",
+  },
+  "mend.others": {
+    en: "This report says so too. If it is wrong as well, mend it next: | These reports say so too. If they are wrong as well, mend them next:",
+    de: "Diese Meldung sagt es ebenfalls. Ist auch sie falsch, bitte danach berichtigen: | Diese Meldungen sagen es ebenfalls. Sind auch sie falsch, bitte danach berichtigen:",
+  },
+  "mend.newPlace": { en: "No place is called {name} yet.", de: "Es gibt noch keinen Ort {name}." },
+  "mend.newButNear": {
+    en: "No place is called {name} yet. Do you mean {near}?",
+    de: "Es gibt noch keinen Ort {name}. Ist {near} gemeint?",
+  },
+  "mend.remove": { en: "Remove the whole entry", de: "Ganzen Eintrag entfernen" },
+  "mend.removed": { en: "Entry removed", de: "Eintrag entfernt" },
+
+  "part.name": { en: "Name", de: "Name" },
+  "part.dose": { en: "Dose", de: "Dosis" },
+  "part.route": { en: "Route", de: "Gabe" },
+  "part.relation": { en: "Relation", de: "Beziehung" },
+  "part.phone": { en: "Phone", de: "Telefon" },
+  "part.email": { en: "E-mail", de: "E-Mail" },
+  "part.address": { en: "Address", de: "Anschrift" },
 
   "history.title": { en: "History", de: "Verlauf" },
   "history.order": { en: "Every report, newest first", de: "Alle Meldungen, neueste zuerst" },
@@ -178,6 +334,12 @@ export default {
   "history.late": { en: "reported {time} later", de: "{time} später gemeldet" },
   "history.early": { en: "dated {time} ahead", de: "{time} vordatiert" },
   "history.estimated": { en: "time estimated", de: "Zeit geschätzt" },
+  "history.replaced": { en: "replaced by", de: "ersetzt durch" },
+  "history.undoneLoad": { en: "its load was undone: {name}", de: "Import zurückgenommen: {name}" },
+  "history.mended": { en: "mended {time}", de: "berichtigt {time}" },
+  "history.changed": { en: "{what}: {before} → {after}", de: "{what}: {before} → {after}" },
+  "history.added": { en: "{what} added: {after}", de: "{what} ergänzt: {after}" },
+  "history.cleared": { en: "{what} cleared, was {before}", de: "{what} entfernt, war {before}" },
   "history.retracted": { en: "retracted", de: "zurückgezogen" },
 
   "said.arrived": { en: "Arrived at {place}", de: "Eingetroffen: {place}" },
@@ -189,6 +351,7 @@ export default {
   "said.reference": { en: "Model answer", de: "Musterlösung" },
   "said.care": { en: "Care", de: "Versorgung" },
   "said.identity": { en: "Identity", de: "Identität" },
+  "said.mended": { en: "Details mended", de: "Angaben berichtigt" },
   "said.also": { en: "{one} is also {others}", de: "{one} ist auch {others}" },
   "said.apart": { en: "{one} is not {others}", de: "{one} ist nicht {others}" },
   "said.reassign": {

@@ -3,33 +3,39 @@
 import { roomLeft } from "../board/hospitals.js";
 import { receives, room } from "../board/picture.js";
 import { h } from "../core/dom.js";
-import { iso, MINUTE, now } from "../core/time.js";
+import { iso, millis, MINUTE, when } from "../core/time.js";
 import { t, term } from "../core/words.js";
 import { padFace, TRIAGE_CHOICES } from "./category.js";
 import { input } from "./controls.js";
 import { ask } from "./dialog.js";
-import { record } from "./record.js";
+import { knownPlace, newPlaceFields, placeEvents } from "./place.js";
+import { minutesLater, record } from "./record.js";
 import { reporting } from "./toast.js";
-import { chosenTime, whenField } from "./when.js";
+import { chosenTime, instantOf, whenField } from "./when.js";
 
 const DOUBLE_TAP_MS = 600;
 let tappedAt = -Infinity;
 
-/** `time` is what `chosenTime` gives. */
-export function recordArrival(patient, place, time = {}) {
-  return record([{ kind: "location", movement: "arrived", patient, place }], {
+/** `time` is what `chosenTime` gives. `more` events are part of the same save. */
+export function recordArrival(patient, place, time = {}, more = []) {
+  const giveTime = ({ ref }) => ({
+    label: t("move.giveTime"),
+    act: () => arrivedEarlier(patient, place, [{ kind: "retraction", retracts: ref }]),
+  });
+  return record([...more, { kind: "location", movement: "arrived", patient, place }], {
     done: t("move.arrived", { patient, place }),
+    offer: more.length ? undefined : giveTime,
     ...time,
   });
 }
 
 /** As `confirmingArrival`, but it asks when. */
-export function arrivedEarlier(patient, place) {
+export function arrivedEarlier(patient, place, more = []) {
   ask({
     title: t("move.arrived", { patient, place }),
     content: whenField("ago"),
     confirm: t("field.record"),
-    act: (values) => recordArrival(patient, place, chosenTime(values)),
+    act: (values) => recordArrival(patient, place, chosenTime(values), more),
   });
 }
 
@@ -45,8 +51,11 @@ export function confirmingArrival(patient, place) {
 /** Ask where to. `movement` is `arrived` or `departed`; a tap on a place records it. */
 export function move(row, movement, places) {
   const departing = movement === "departed";
-  const rank = (place) =>
-    departing ? [receives(place), room(place) ?? 0] : [place.name === row.destination, 0];
+  const fits = (place) => (departing ? receives(place) : place.name === row.destination);
+  const rank = (place) => [
+    row.deceased && place.kind === "morgue" ? 2 : fits(place),
+    departing ? (room(place) ?? 0) : 0,
+  ];
   const offered = places
     .filter((place) => place.name !== row.place)
     .sort((a, b) => rank(b)[0] - rank(a)[0] || rank(b)[1] - rank(a)[1]);
@@ -59,8 +68,9 @@ export function move(row, movement, places) {
         ? h("span.quiet", place.kind && term("kind", place.kind))
         : roomLeft(place),
     );
+  const whereAt = row.deceased ? "move.whereBody" : "move.whereAt";
   ask({
-    title: t(departing ? "move.whereTo" : "move.whereAt", { patient: row.patient }),
+    title: t(departing ? "move.whereTo" : whereAt, { patient: row.patient }),
     content: [
       departing &&
         h(
@@ -68,34 +78,67 @@ export function move(row, movement, places) {
           input("vehicle", t("move.vehicle")),
           input("minutes", t("move.minutes"), { type: "number", min: 0, max: 2880 }),
         ),
+      whenField(),
       h("div.options", offered.map(option)),
       input("other", t("move.otherPlace")),
+      newPlaceFields({ places, kind: row.deceased ? "morgue" : undefined }),
     ],
     confirm: t("field.record"),
-    act({ chosen, other, vehicle, minutes }) {
-      const place = chosen ?? other;
-      if (!place) throw new Error(t("move.choosePlace"));
+    act(values, question) {
+      const name = values.chosen ?? values.other;
+      if (!name) throw new Error(t("move.choosePlace"));
+      const place = knownPlace(name, places)?.name ?? name;
+      const declared = placeEvents(place, values, places);
+      const time = after(row.since, chosenTime(values), question, "move.beforeLast");
+      const { patient } = row;
+      if (place === row.place) question("there", t("move.thereAlready", { patient, place }));
+      if (row.status === "released" && instantOf(time) > millis(row.since))
+        question("back", t("move.released", { patient, time: when(row.since) }));
       return departing
-        ? recordDeparture(row, place, vehicle, minutes)
-        : recordArrival(row.patient, place);
+        ? recordDeparture(row, place, values, time, declared)
+        : recordArrival(patient, place, time, declared);
     },
   });
 }
 
-export function retriage({ patient }) {
+export function retriage(row) {
+  const { patient } = row;
   ask({
     title: t("move.triageOf", { patient }),
-    content: h(
-      "div.pads",
-      TRIAGE_CHOICES.map((value) =>
-        h("button.solid", { name: "category", value, class: value }, padFace(value)),
+    content: [
+      whenField(),
+      h(
+        "div.pads",
+        TRIAGE_CHOICES.map((value) =>
+          h("button.solid", { name: "category", value, class: value }, padFace(value)),
+        ),
       ),
-    ),
-    act: ({ category }) =>
-      record([{ kind: "triage", patient, category }], {
+    ],
+    act(values, question) {
+      const { category } = values;
+      const last = row.triages?.findLast((each) => each.category)?.at ?? row.triage_since;
+      const time = after(last, chosenTime(values), question, "move.beforeTriage");
+      questionIfDead(row, question);
+      return record([{ kind: "triage", patient, category }], {
         done: `${patient}: ${term("category", category)}`,
-      }),
+        ...time,
+      });
+    },
   });
+}
+
+export function questionIfDead({ patient, deceased }, question) {
+  if (deceased) question("dead", t("move.dead", { patient }));
+}
+
+/** An entry from before the `last` one changes only the history, which may come as a surprise. */
+function after(last, time, question, doubt) {
+  const early = last && (time.at || time.minutesAgo) ? millis(last) - instantOf(time) : -1;
+  if (early < 0) return time;
+  // A typed time has no seconds.
+  if (time.at && early < MINUTE) return { at: iso(millis(last) + 1) };
+  question("early", t(doubt, { time: when(last) }));
+  return time;
 }
 
 export function changeCapacity({ name, capacity: before }) {
@@ -105,12 +148,18 @@ export function changeCapacity({ name, capacity: before }) {
       type: "number",
       min: 0,
       max: 1_000_000,
-      required: true,
       value: before,
-      hint: t("setup.capacityHint"),
+      hint: `${t("setup.capacityHint")}. ${t("move.capacityEmpty")}`,
     }),
     confirm: t("common.save"),
     act({ capacity }) {
+      if (!capacity)
+        return record(
+          [{ kind: "incident", place_changes: [{ place: name, clear: ["capacity"] }] }],
+          {
+            done: t("move.capacityCleared", { place: name }),
+          },
+        );
       const done = t("move.capacitySet", { place: name, n: Number(capacity) });
       return record([{ kind: "incident", places: [{ name, capacity: Number(capacity) }] }], {
         done,
@@ -119,8 +168,8 @@ export function changeCapacity({ name, capacity: before }) {
   });
 }
 
-function recordDeparture({ patient, place }, destination, vehicle, minutes) {
-  const eta = minutes ? iso(now() + Number(minutes) * MINUTE) : null;
+function recordDeparture({ patient, place }, destination, { vehicle, minutes }, time, more) {
+  const eta = minutes ? minutesLater(Number(minutes)) : null;
   const event = {
     kind: "location",
     movement: "departed",
@@ -130,5 +179,6 @@ function recordDeparture({ patient, place }, destination, vehicle, minutes) {
     vehicle,
     eta,
   };
-  return record([event], { done: t("move.departed", { patient, place: destination }) });
+  const done = t("move.departed", { patient, place: destination });
+  return record([...more, event], { done, ...time });
 }

@@ -22,8 +22,10 @@ export function spell(incident, source, ref, events, time = {}) {
   const happened = timeOf(time, at);
   const workOut = (_, value) =>
     value?.minutesLater == null ? value : iso(happened + value.minutesLater * MINUTE);
+  // What only comes with a report, such as a new place, is not backdated with it.
+  const timed = (event) => (event.patient ? iso(happened) : at);
   const line = (event) =>
-    JSON.stringify({ incident, at: iso(happened), source, ref, ...event }, workOut);
+    JSON.stringify({ incident, at: timed(event), source, ref, ...event }, workOut);
   return { at, body: events.map(line).join("\n") };
 }
 
@@ -43,21 +45,23 @@ export async function deliver(incident, body, query = {}) {
 
 /**
  * Record events that happened now, `minutesAgo`, or `at` a time: `{done, ...chosenTime(values)}`.
- * With `done`, say so and offer to undo. `tz` serves times with no offset. A retry stores once,
- * if the events hold nothing that was read from the clock.
+ * With `done`, say so and offer to undo; `offer({ref})` gives one more button for that. `tz` serves
+ * times with no offset. A retry stores once, if the events hold nothing read from the clock.
  */
-export function record(events, { done, minutesAgo, at, tz, incident = param("incident") } = {}) {
+export function record(events, options = {}) {
+  const { done, offer, minutesAgo, at, tz, incident = param("incident") } = options;
   const time = { at, minutesAgo };
   return saveOnce({
     said: JSON.stringify([incident, events, time, tz]),
     about: events.find((event) => event.patient)?.patient,
     done: done && joined([done, (at || minutesAgo) && when(timeOf(time, stamp()))]),
+    offer,
     prepare() {
       const [source, ref] = [reporter(), newRef()];
       const { body } = spell(incident, source, ref, events, time);
       let undoing;
       return {
-        send: () => deliver(incident, body, { tz }),
+        send: () => deliver(incident, body, { tz }).then(() => ({ ref })),
         takeBack() {
           undoing ??= spell(incident, source, newRef(), [{ kind: "retraction", retracts: ref }]);
           return deliver(incident, undoing.body);

@@ -16,13 +16,13 @@ const unsettled = new Set();
  * `prepare()` is called once. It gives `send()`, and `takeBack(answer)`, which must also work
  * with no answer and on what was never stored.
  */
-export function saveOnce({ said, about, done, prepare }) {
+export function saveOnce({ said, about, done, offer, prepare }) {
   const dialog = [...document.querySelectorAll("dialog[open]")].at(-1);
   const inDialog = (save) => Boolean(dialog) && save.dialog === dialog;
   const isRecent = (save) => Date.now() - save.triedAt < RETRY_WITHIN_MS;
   const save = [...unsettled].find(
     (each) => each.said === said && (inDialog(each) || isRecent(each)),
-  ) ?? { said, about, done, ...prepare() };
+  ) ?? { said, about, done, offer, ...prepare() };
   const others = [...unsettled].filter((other) => other !== save);
   // Red, yellow, red: the second red is no retry of the first.
   for (const other of others) if (other.about === about) other.said = null;
@@ -44,7 +44,8 @@ async function send(save, changed) {
   try {
     const answer = await save.send();
     settle(save);
-    if (save.done) toast(save.done, { undo: () => save.takeBack(answer) });
+    if (save.done)
+      toast(save.done, { undo: () => save.takeBack(answer), offer: save.offer?.(answer) });
     return answer;
   } catch (error) {
     if (error.status === 0 || error.status >= 500) {

@@ -7,9 +7,12 @@ const AT_ONCE = 3;
 let toasts = [];
 let count = 0;
 
-/** Say what was done. A failure stays until it is closed. Returns a function that closes it. */
-export function toast(text, { undo, retry, failed } = {}) {
-  const shown = { key: ++count, text, undo, retry, failed };
+/**
+ * Say what was done. A failure stays until it is closed. `offer` is `{label, act}`, for a button
+ * that takes over from the toast. Returns a function that closes it.
+ */
+export function toast(text, { undo, retry, offer, failed } = {}) {
+  const shown = { key: ++count, text, undo, retry, offer, failed };
   const others = toasts.filter((other) => !(failed && !retry && other.text === text));
   const latest = [...others, shown].filter((each) => !each.failed).slice(-AT_ONCE);
   toasts = [...others, shown].filter((each) => each.failed || latest.includes(each));
@@ -48,10 +51,15 @@ function view(shown) {
     dismiss(shown);
     toast(t("common.undone"));
   });
+  const accept = () => {
+    dismiss(shown);
+    shown.offer.act();
+  };
   return h(
     "div.toast",
     { key: shown.key, class: shown.failed && "failure" },
     h("span", shown.text),
+    shown.offer && button(shown.offer.label, accept, { class: "slim" }),
     shown.retry && button(t("common.retry"), reporting(shown.retry), { class: "slim" }),
     shown.undo && button(t("common.undo"), undo, { class: "slim" }),
     shown.failed && button(t("common.close"), () => dismiss(shown), { class: "slim" }),

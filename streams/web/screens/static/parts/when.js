@@ -21,7 +21,10 @@ export function whenField(first = "now") {
     { key: "when", oninput: explain },
     h("legend", t("when.title")),
     h("div.ways", ["now", "ago", "clock"].map(way)),
-    h("div.fields.short.for-ago", input("whenMinutes", t("when.minutes"), { inputmode: "numeric" })),
+    h(
+      "div.fields.short.for-ago",
+      input("whenMinutes", t("when.minutes"), { inputmode: "numeric" }),
+    ),
     h(
       "div.fields.short.for-clock",
       input("whenTime", t("when.time"), { type: "time" }),

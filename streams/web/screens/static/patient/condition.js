@@ -5,6 +5,7 @@ import { millis, when } from "../core/time.js";
 import { joined, number, t, term } from "../core/words.js";
 import { category } from "../parts/category.js";
 import { panel, table } from "../parts/controls.js";
+import { behindTriage } from "./behind.js";
 
 export const SIGNS = [
   "pulse",
@@ -39,12 +40,20 @@ const LEAST_SPAN = {
 // Older readings stay in the history.
 const READINGS = 8;
 
-export function conditionPanel(patient, now) {
+export function conditionPanel(patient, now, mend) {
   const triages = patient.triages.map((triage) =>
     h(
       "li",
       { key: triage.id },
-      triage.category ? category(triage.category) : null,
+      h(
+        "div.with-pencil",
+        triage.category && category(triage.category),
+        mend &&
+          mend.reportControl(
+            `${t("said.triage")} ${when(triage.at, now)}`,
+            behindTriage(patient, triage),
+          ),
+      ),
       h(
         "div.small.quiet",
         joined([when(triage.at, now), joined([triage.scale, triage.level], " ")]),
@@ -59,7 +68,7 @@ export function conditionPanel(patient, now) {
     t("condition.title"),
     null,
     triages.length ? h("ol.triages", triages) : h("p", category("none")),
-    readings.length > 0 && vitalsTable(readings.slice(-READINGS), now),
+    readings.length > 0 && vitalsTable(readings.slice(-READINGS), now, mend),
   );
 }
 
@@ -68,7 +77,12 @@ export function reading(vitals, sign) {
   return typeof value === "number" ? number(value) : value;
 }
 
-function vitalsTable(readings, now) {
+function vitalsTable(readings, now, mend) {
+  const cell = (event, sign) => {
+    const value = reading(event.vitals, sign);
+    const what = `${term("vital", sign)} ${value}, ${when(event.at, now)}`;
+    return h("td", value && mend ? mend.reportControl(what, { event, field: sign }, value) : value);
+  };
   const signs = SIGNS.filter((sign) => readings.some(({ vitals }) => reading(vitals, sign)));
   const line = (sign) =>
     h(
@@ -84,7 +98,7 @@ function vitalsTable(readings, now) {
             LEAST_SPAN[sign],
           ),
         ),
-      readings.map(({ vitals }) => h("td", reading(vitals, sign))),
+      readings.map((event) => cell(event, sign)),
     );
   const headings = [
     t("condition.sign"),

@@ -1,95 +1,60 @@
-// Link, unlink, retract and reassign. Each asks who does it and why, and can be undone.
+// Unlink, retract and restore. Each asks who does it and why, and can be undone.
 
-import { incidentPath, post } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { session } from "../core/session.js";
-import { recall, remember } from "../core/storage.js";
+import { millis, when } from "../core/time.js";
 import { t } from "../core/words.js";
-import { input } from "../parts/controls.js";
 import { ask } from "../parts/dialog.js";
-import { step } from "../parts/record.js";
-import { toast } from "../parts/toast.js";
+import { isMend } from "./changes.js";
+import { signature, signedStep } from "./signing.js";
 import { statement } from "./statement.js";
 
-export function linkTo(patient, other) {
-  correct("link", { patient }, [
-    h("p", t("correct.link.effect", { patient })),
-    input("other", t("correct.otherTag"), { required: true, value: other }),
-  ]);
-}
+export { attachTag, linkTo, reassign } from "./numbers.js";
 
-/** `patient` is a provisional number, or its row. */
-export function attachTag(patient) {
-  const number = patient.patient ?? patient;
-  ask({
-    title: t("correct.attach"),
-    content: [
-      h("p", t("correct.attach.effect", { patient: number })),
-      input("other", t("correct.newTag"), { required: true }),
-    ],
-    confirm: t("correct.attach"),
-    act: ({ other }) =>
-      step(
-        "link",
-        { patient: number, other },
-        { done: t("correct.attached", { patient: number, tag: other }) },
-      ),
-  });
-}
+const LISTED = 8;
 
-export function unlink(patient, other) {
-  correct("unlink", { patient, other }, h("p", t("correct.unlink.effect", { patient, other })));
-}
-
-export function reassign(patient, source) {
-  correct("reassign", { patient, source }, [
-    h("p", t("correct.reassign.effect", { patient, source })),
-    input("to", t("correct.newTag"), { required: true }),
+/** `events` are those of the patient whom a link made of the two. */
+export function unlink(patient, other, events = []) {
+  const link = events.findLast((event) => event.also && !event.retracted);
+  const known = (event) => millis(event.reported_at ?? event.at);
+  const since = events.filter(
+    (event) => link && event.patient && !event.retracted && known(event) > known(link),
+  );
+  const line = (event) =>
+    h(
+      "li",
+      h("strong", event.patient),
+      " ",
+      h("span.quiet", when(event.at)),
+      " ",
+      statement(event),
+    );
+  correct("unlink", "unlink", { patient, other }, [
+    h("p", t("correct.unlink.effect", { patient, other })),
+    since.length > 0 &&
+      h("div.notice", h("p", t("correct.unlink.since")), h("ul", since.slice(-LISTED).map(line))),
   ]);
 }
 
 export function retract(event) {
-  correct("retract", { event: event.id }, [
+  const kind = isMend(event) ? "unmend" : "retract";
+  correct(kind, "retract", { event: event.id }, [
     h("p", statement(event)),
-    h("p.quiet", t("correct.retract.effect")),
+    h("p.quiet", t(`correct.${kind}.effect`)),
   ]);
 }
 
-/** An event is back once every retraction of it is itself retracted. */
 export function restore(event) {
-  correct("restore", {}, h("p", statement(event)), async (signed) => {
-    for (const id of event.retracted_by)
-      await post(incidentPath("retract"), { event: id, ...signed });
-  });
+  correct("restore", "restore", { event: event.id }, [
+    h("p", statement(event)),
+    event.replaced_by?.length > 0 && h("p.quiet", t("correct.restore.effect")),
+  ]);
 }
 
-function correct(
-  kind,
-  fixed,
-  content,
-  send = (values) => post(incidentPath(kind), { ...fixed, ...values }),
-) {
+function correct(kind, route, fields, content) {
   ask({
     title: t(`correct.${kind}`),
-    content: [
-      content,
-      input("reason", t("correct.reason"), { required: true }),
-      input("by", t("correct.by"), {
-        required: true,
-        value: recall("who", session.token ? session.name : ""),
-      }),
-    ],
+    content: [content, signature()],
     confirm: t(`correct.${kind}`),
-    async act(values) {
-      const recorded = await send(values);
-      remember("who", values.by);
-      const undo = () =>
-        post(incidentPath("retract"), {
-          event: recorded.id,
-          by: values.by,
-          reason: t("common.undone"),
-        });
-      toast(t("correct.done"), { undo: recorded && undo });
-    },
+    act: (values) => signedStep(route, fields, values),
   });
 }

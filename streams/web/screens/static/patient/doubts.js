@@ -5,15 +5,18 @@ import { when } from "../core/time.js";
 import { joined, t, term } from "../core/words.js";
 import { button, panel } from "../parts/controls.js";
 import { chip, describePerson, nameOf, whereabouts } from "../parts/row.js";
+import { accountsOf } from "./behind.js";
 import { linkTo, reassign, retract, unlink } from "./corrections.js";
 import { statement } from "./statement.js";
+import { VALUES } from "./values.js";
 
 const LISTED = 10;
 const PER_ACCOUNT = 3;
 
-export function doubtPanels(patient, rows, editable) {
+export function doubtPanels(patient, rows, mend) {
+  const editable = Boolean(mend);
   const evidence = {
-    identity_conflict: () => accounts(patient, editable),
+    identity_conflict: () => [mend && verdicts(patient, mend), accounts(patient, editable)],
     no_identifier: () => accounts(patient, editable),
     too_many_identifiers: () => links(patient, editable),
     possible_duplicate: () => lookalikes(patient, rows, editable),
@@ -40,6 +43,22 @@ export function doubtPanels(patient, rows, editable) {
           ".",
         ),
   );
+}
+
+/** One button for each of the values that disagree. */
+function verdicts(patient, mend) {
+  return ["sex", "birth_date"].map((name) => {
+    const said = accountsOf(patient.events, name);
+    // `1980` agrees with `1980-03-21`.
+    const rivals = said.filter((one) => !said.some((o) => o !== one && o.startsWith(one)));
+    const verdict = (value) =>
+      button(
+        t("doubt.isRight", { value: VALUES[name].show(value) }),
+        () => mend.person([name], { [name]: value }),
+        { class: "slim primary" },
+      );
+    return rivals.length > 1 && h("div.row.verdicts", { key: name }, rivals.map(verdict));
+  });
 }
 
 /** What each source says under each identifier, side by side. */

@@ -7,6 +7,7 @@ import { t } from "../core/words.js";
 import { button, panel, scrolling, showMore } from "../parts/controls.js";
 import { ask } from "../parts/dialog.js";
 import { reporting } from "../parts/toast.js";
+import { changesOf, isMend } from "./changes.js";
 import { restore, retract } from "./corrections.js";
 import { statement } from "./statement.js";
 
@@ -14,7 +15,7 @@ const LATE_MS = 5 * MINUTE;
 const SHOWN_CHARACTERS = 100_000;
 
 /** Newest first. Earlier GPS fixes, and an exercise's model answer, wait until all is asked for. */
-export function historyPanel(patient, now, { editable, limit, more }) {
+export function historyPanel(patient, now, { mend, limit, more }) {
   const lastFix = patient.events.findLast((event) => event.movement === "position");
   const ordinary = (event) =>
     !event.reference && (event.movement !== "position" || event === lastFix);
@@ -29,16 +30,18 @@ export function historyPanel(patient, now, { editable, limit, more }) {
     h("span.small.quiet", t("history.order")),
     h(
       "ol.lines",
-      listed.map((event) => line(event, byId, now, editable)),
+      listed.map((event) => line(event, patient.events, byId, now, mend)),
     ),
     showMore(all.length - listed.length, more),
   );
 }
 
-function line(event, byId, now, editable) {
-  const lag = event.reported_at ? millis(event.reported_at) - millis(event.at) : 0;
+function line(event, events, byId, now, mend) {
+  const mended = event.extra?.mended_at;
+  // A mended copy keeps its original's time, and is not late for that.
+  const lag = event.reported_at && !mended ? millis(event.reported_at) - millis(event.at) : 0;
   const target = byId.get(event.retracts);
-  const action = event.retracted ? ["correct.restore", restore] : ["correct.retract", retract];
+  const changes = changesOf(event, events, byId);
   return h(
     "li",
     { key: event.id, class: event.retracted && "retracted" },
@@ -46,19 +49,42 @@ function line(event, byId, now, editable) {
     h(
       "div.grow",
       h("div.said", statement(event), target && [" (", statement(target), ")"]),
+      changes.length > 0 && h("div.said.small", changes),
+      mended && event.extra.reason && h("div.small", t("said.because", event.extra)),
       h(
         "div.row.small.quiet",
         event.copies.length ? event.copies.map(source) : event.sources.join(", "),
+        mended && h("span.badge.plain", t("history.mended", { time: when(mended, now) })),
         lag >= LATE_MS && h("span.badge", t("history.late", { time: duration(lag) })),
         lag <= -LATE_MS && h("span.badge", t("history.early", { time: duration(-lag) })),
         event.time_estimated && h("span.badge", t("history.estimated")),
-        event.retracted && h("span.badge.urgent", t("history.retracted")),
+        event.retracted && whyHidden(event, byId),
       ),
     ),
-    editable &&
-      event.kind !== "retraction" &&
-      button(t(action[0]), () => action[1](event), { class: "slim" }),
+    mend && event.kind !== "retraction" && h("div.tools", tools(event, mend)),
   );
+}
+
+function whyHidden(event, byId) {
+  const successor = byId.get(event.replaced_by?.[0]);
+  if (successor)
+    return h("span", h("span.badge", t("history.replaced")), " ", statement(successor));
+  if (event.undone_loads?.length)
+    return h("span.badge", t("history.undoneLoad", { name: event.undone_loads.join(", ") }));
+  return h("span.badge.urgent", t("history.retracted"));
+}
+
+function tools(event, mend) {
+  const tool = (key, action) => button(t(key), action, { class: "slim", key });
+  // Only loading the file again brings back what an undone load said.
+  if (event.retracted)
+    return !event.undone_loads?.length && tool("correct.restore", () => restore(event));
+  return [
+    event.kind !== "identity" &&
+      event.movement !== "position" &&
+      tool("correct.mend", () => mend.report({ event })),
+    tool(isMend(event) ? "correct.unmend" : "correct.retract", () => retract(event)),
+  ];
 }
 
 function source(copy) {

@@ -2,19 +2,25 @@ import { h } from "../core/dom.js";
 import { duration, millis, MINUTE, when } from "../core/time.js";
 import { joined, t, term } from "../core/words.js";
 import { panel } from "../parts/controls.js";
+import { behindRelease, behindStay, behindTransport } from "./behind.js";
+import { statement } from "./statement.js";
 
-export function pathPanel(patient, now) {
+export function pathPanel(patient, now, mend) {
   const steps = interleave(patient.stays, patient.transports).map((step) =>
-    "origin" in step ? transportStep(step, patient, now) : stayStep(step, now),
+    "origin" in step
+      ? { ...transportStep(step, patient, now), behind: mend && behindTransport(patient, step) }
+      : { ...stayStep(step, now), behind: mend && behindStay(patient, step) },
   );
   if (patient.status === "released") {
-    steps.push(stepView({ at: patient.since, title: t("stage.released"), current: true }, now));
+    const behind = mend && behindRelease(patient);
+    steps.push({ at: patient.since, title: t("stage.released"), current: true, behind });
   }
+  const views = steps.map((step) => stepView(step, now, mend));
   return panel(
     "path",
     t("path.title"),
     null,
-    steps.length ? h("ol.trail", steps) : h("p.empty", t("path.none")),
+    steps.length ? h("ol.trail", views) : h("p.empty", t("path.none")),
   );
 }
 
@@ -43,15 +49,8 @@ function stayStep(stay, now) {
     !stay.arrived_at && t("path.noArrival"),
     stay.time_estimated && t("history.estimated"),
   ]);
-  return stepView(
-    {
-      at: stay.arrived_at,
-      title: joined([stay.place, stay.area], ", "),
-      detail,
-      current: stay.open,
-    },
-    now,
-  );
+  const title = joined([stay.place, stay.area], ", ");
+  return { at: stay.arrived_at, title, detail, current: stay.open };
 }
 
 function transportStep(transport, patient, now) {
@@ -65,12 +64,18 @@ function transportStep(transport, patient, now) {
   const title = transport.destination
     ? t("where.to", { place: transport.destination })
     : t("where.noDestination");
-  return stepView({ at: transport.left_at, title, detail, current, moving: true }, now);
+  return { at: transport.left_at, title, detail, current, moving: true };
 }
 
 const minutes = (step) => step.minutes != null && duration(step.minutes * MINUTE);
 
-function stepView({ at, title, detail, current, moving }, now) {
+function stepView({ at, title, detail, current, moving, behind }, now, mend) {
+  const update = (event) =>
+    h(
+      "div.small.quiet.with-pencil",
+      h("div", when(event.at, now), " ", statement(event)),
+      mend.reportControl(`${t("said.departed")} ${when(event.at, now)}`, { event }),
+    );
   return h(
     "li",
     { class: moving && "moving", "aria-current": current ? "step" : null },
@@ -80,7 +85,9 @@ function stepView({ at, title, detail, current, moving }, now) {
       h("strong", title),
       " ",
       current && h("span.badge.plain", t("path.now")),
+      mend && mend.reportControl(joined([title, when(at, now)], ", "), behind),
       h("div.small.quiet", detail),
+      mend && behind.updates?.map(update),
     ),
   );
 }

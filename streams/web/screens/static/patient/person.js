@@ -1,36 +1,36 @@
-// Who a patient is, and the forms that add to it.
+// Who a patient is.
 
 import { incidentPath } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { t, term } from "../core/words.js";
-import { button, facts, input, labelled, panel, select } from "../parts/controls.js";
-import { ask } from "../parts/dialog.js";
-import { record } from "../parts/record.js";
+import { t } from "../core/words.js";
+import { button, facts, panel } from "../parts/controls.js";
 import { describePerson, nameOf } from "../parts/row.js";
+import { behindCare } from "./behind.js";
 import { linkTo, unlink } from "./corrections.js";
 import { accounts } from "./doubts.js";
 import { contactLine } from "./statement.js";
 
-const ENTERED_SIGNS = ["pulse", "systolic", "diastolic", "respiration", "spo2", "gcs"];
-const OUTCOMES = [
-  "admitted",
-  "discharged",
-  "treated_and_released",
-  "no_treatment_required",
-  "refused_care",
-  "deceased",
-];
+const NAME = ["family_name", "given_name"];
+const SEX_AND_AGE = ["sex", "birth_date", "age"];
+const LISTS = ["allergies", "needs", "languages"];
 
-export function personPanel(patient, editable) {
+/** `number` is the identifier that was opened. Without `mend`, nothing can be changed. */
+export function personPanel(patient, number, mend) {
   const standing = patient.events.filter((event) => !event.retracted);
+  const complaint = standing.findLast((event) => event.complaint)?.complaint;
+  const detail = (key, value, names) => [
+    t(key),
+    value && h("div.with-pencil", h("div", value), mend && mend.personControl(t(key), names)),
+  ];
+  const everything = [...NAME, ...SEX_AND_AGE, "family_code", "marks", ...LISTS];
   const attachments = standing.flatMap((event) => event.attachments ?? []);
   const identifier = (other, index) =>
     h(
       "li.row",
       h("span", other),
-      editable &&
+      mend &&
         index > 0 &&
-        button(t("correct.unlink"), () => unlink(patient.patient, other), {
+        button(t("correct.unlink"), () => unlink(patient.patient, other, patient.events), {
           class: "slim",
           "aria-label": `${t("correct.unlink")}: ${other}`,
         }),
@@ -38,27 +38,42 @@ export function personPanel(patient, editable) {
   return panel(
     "person",
     t("person.title"),
-    editable && button(t("common.edit"), () => editPerson(patient), { class: "slim" }),
+    mend && button(t("common.edit"), () => mend.person(everything), { class: "slim" }),
     facts([
-      [t("list.name"), nameOf(patient) || t("person.unidentified")],
-      [t("person.sexAndAge"), describePerson(patient)],
-      [t("person.complaint"), standing.findLast((event) => event.complaint)?.complaint],
-      ...["marks", "family_code"].map((name) => [t(`person.${name}`), patient[name]]),
-      ...["allergies", "needs", "languages"].map((name) => [
-        t(`person.${name}`),
-        patient[name]?.join(", "),
-      ]),
-      [t("person.contacts"), patient.contacts?.map((contact) => h("div", contactLine(contact)))],
+      detail("list.name", nameOf(patient) || t("person.unidentified"), NAME),
+      [t("person.otherNames"), patient.other_names?.join("; ")],
+      detail("person.sexAndAge", describePerson(patient), SEX_AND_AGE),
+      [
+        t("person.complaint"),
+        complaint &&
+          h(
+            "div.with-pencil",
+            h("div", complaint),
+            mend &&
+              mend.reportControl(
+                t("person.complaint"),
+                behindCare(patient, "complaint", complaint),
+              ),
+          ),
+      ],
+      ...["marks", "family_code"].map((name) => detail(`person.${name}`, patient[name], [name])),
+      ...LISTS.map((name) => detail(`person.${name}`, patient[name]?.join(", "), [name])),
+      detail(
+        "person.contacts",
+        patient.contacts?.length > 0 &&
+          patient.contacts.map((contact) => h("div", contactLine(contact))),
+        ["contacts"],
+      ),
       [t("person.identifiers"), h("ul", patient.identifiers.map(identifier))],
     ]),
     attachments.length > 0 && h("div.row", attachments.map(attachment)),
-    editable &&
+    mend &&
       h(
         "div.row",
         { key: "link" },
-        button(t("person.link"), () => linkTo(patient.patient), { class: "slim" }),
+        button(t("person.link"), () => linkTo(number), { class: "slim" }),
       ),
-    editable &&
+    mend &&
       !patient.flags.includes("identity_conflict") &&
       h("details", h("summary.small", t("person.shared")), accounts(patient, true)),
   );
@@ -72,64 +87,4 @@ function attachment({ digest, media_type: type, name }) {
     { href, target: "_blank" },
     /^image\/(png|jpeg|gif)$/.test(type) ? h("img.photo", { src: href, alt: label }) : label,
   );
-}
-
-function editPerson(patient) {
-  const text = (name, props) =>
-    input(name, t(`person.${name}`), { value: patient[name], ...props });
-  const sexes = ["unknown", "female", "male", "other"].map((sex) => [sex, term("sex", sex)]);
-  const before = { ...patient, sex: patient.sex ?? "unknown" };
-  ask({
-    title: `${t("person.title")}: ${patient.patient}`,
-    content: [
-      h(
-        "div.fields",
-        text("family_name"),
-        text("given_name"),
-        labelled(t("person.sex"), select(sexes, { name: "sex", value: before.sex })),
-        text("birth_date", { placeholder: "1980-03-21" }),
-        text("age", { type: "number", min: 0, max: 150, step: "any" }),
-        text("family_code"),
-      ),
-      text("marks"),
-      h("p.small.quiet", t("person.editHint")),
-    ],
-    confirm: t("common.save"),
-    async act(values) {
-      // Only what is new, so that this source does not vouch for what others reported.
-      const news = Object.entries(values).filter(
-        ([name, value]) => value && value !== String(before[name] ?? ""),
-      );
-      if (news.length)
-        await record(
-          [{ kind: "identity", patient: patient.patient, ...Object.fromEntries(news) }],
-          { done: t("common.saved") },
-        );
-    },
-  });
-}
-
-export function addCare({ patient }) {
-  const outcomes = [
-    ["", t("care.unchanged")],
-    ...OUTCOMES.map((outcome) => [outcome, term("disposition", outcome)]),
-  ];
-  ask({
-    title: `${t("care.title")}: ${patient}`,
-    content: [
-      h(
-        "div.fields.short",
-        ENTERED_SIGNS.map((sign) => input(sign, term("vital", sign), { type: "number", min: 0 })),
-      ),
-      input("note", t("setup.milestoneNote")),
-      labelled(t("care.outcome"), select(outcomes, { name: "disposition" })),
-    ],
-    confirm: t("common.save"),
-    async act({ note, disposition, ...vitals }) {
-      if (![note, disposition, ...Object.values(vitals)].some(Boolean)) return;
-      await record([{ kind: "care", patient, note, disposition, vitals }], {
-        done: t("common.saved"),
-      });
-    },
-  });
 }

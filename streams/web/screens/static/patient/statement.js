@@ -63,6 +63,7 @@ function care(event) {
 function identity(event) {
   return (
     joined([
+      event.corrects && t("said.mended"),
       event.also && t("said.also", { one: event.patient, others: event.also.join(", ") }),
       event.apart && t("said.apart", { one: event.patient, others: event.apart.join(", ") }),
       event.reassign && t("said.reassign", { tag: event.patient, ...event.reassign }),
