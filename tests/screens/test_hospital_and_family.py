@@ -38,6 +38,7 @@ def test_a_hospital_enters_someone_who_came_unannounced(post):
     page = post.open("hospital", place="St Anna")
     page.get_by_label("Tag").fill("X-9")
     page.keyboard.press("Enter")
+    press(page, "New patient X-9")
     expect(page.locator(".present .tag")).to_have_text(["X-9"])
 
 

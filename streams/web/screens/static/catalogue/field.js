@@ -11,11 +11,76 @@ export default {
   "number.slip": { en: "one slip away", de: "ein Tippfehler entfernt" },
   "number.expected": { en: "expected here", de: "hier erwartet" },
   "number.new": { en: "New patient {number}", de: "Neuer Patient {number}" },
+  "number.none": { en: "No tag: give them a number", de: "Ohne Anhänger: Nummer vergeben" },
   "number.written": {
     en: "No tag: {number} is written on the patient",
     de: "Ohne Anhänger: {number} steht auf dem Patienten",
   },
 
+  "moment.label": { en: "When it happened", de: "Wann es geschah" },
+  "moment.now": { en: "Now", de: "Jetzt" },
+  "moment.ago": { en: "{time} ago", de: "vor {time}" },
+  "moment.other": { en: "Other time…", de: "Andere Zeit …" },
+  "moment.use": { en: "Use this time", de: "Diese Zeit verwenden" },
+
+  "untagged.title": { en: "Without a tag", de: "Ohne Anhänger" },
+  "untagged.write": { en: "Write this on their hand", de: "Auf die Hand schreiben" },
+  "untagged.looks": { en: "Description", de: "Beschreibung" },
+  "untagged.looksHint": { en: "e.g. boy, red jacket", de: "z. B. Junge, rote Jacke" },
+  "untagged.save": { en: "Save description", de: "Angaben speichern" },
+  "untagged.attach": { en: "Attach a tag", de: "Anhänger zuordnen" },
+  "untagged.attachTo": { en: "Attach a tag to {patient}", de: "Anhänger für {patient}" },
+  "untagged.attached": { en: "now has the tag {tag}", de: "hat jetzt den Anhänger {tag}" },
+  "untagged.newTag": { en: "The new tag", de: "Der neue Anhänger" },
+  "untagged.notATag": {
+    en: "Give the number on the new tag.",
+    de: "Bitte die Nummer des neuen Anhängers angeben.",
+  },
+  "untagged.unchecked": {
+    en: "The server cannot be asked whether somebody has this tag. Use a fresh one.",
+    de: "Der Server kann nicht prüfen, ob die Nummer vergeben ist. Einen neuen Anhänger verwenden.",
+  },
+  "untagged.taken": {
+    en: "{tag} already belongs to a patient. Attaching it makes them and {patient} one person.",
+    de: "{tag} gehört schon zu einem Patienten. Dieser und {patient} würden zu einer Person.",
+  },
+  "untagged.samePerson": { en: "They are the same person", de: "Es ist dieselbe Person" },
+  "untagged.alike": {
+    en: "{tag} looks the same as {other}, which belongs to a patient.",
+    de: "{tag} sieht aus wie {other}, und das ist schon vergeben.",
+  },
+  "untagged.asTyped": { en: "Attach it as typed", de: "Wie getippt zuordnen" },
+
+  "hospital.otherName": { en: "Also known as {name}", de: "Auch bekannt als {name}" },
+  "hospital.nextArrival": { en: "Time for your next entry", de: "Zeit für die nächste Eingabe" },
+  "hospital.confirmAt": { en: "Arrived at {time}", de: "Angekommen {time}" },
+  "hospital.walkIn": { en: "Walk-in, no tag", de: "Selbsteinweiser ohne Anhänger" },
+  "hospital.arrivedWhen": { en: "Arrived", de: "Ankunft" },
+  "hospital.noTriage": { en: "Record without triage", de: "Ohne Sichtung erfassen" },
+  "hospital.died": { en: "{n} died on the way", de: "{n} unterwegs verstorben" },
+  "hospital.diedHint": {
+    en: "They take no bed, and stay listed until the body has a place.",
+    de: "Sie belegen kein Bett und bleiben gelistet, bis ihr Verbleib gemeldet ist.",
+  },
+  "hospital.deadHere": { en: "{n} deceased", de: "{n} verstorben" },
+  "hospital.really": {
+    en: "Has {patient} arrived at {place}?",
+    de: "Ist {patient} eingetroffen: {place}?",
+  },
+  "hospital.anyway": { en: "Yes, record the arrival", de: "Ja, Ankunft erfassen" },
+  "hospital.tooEarly": {
+    en: "The last move is dated {time}. An arrival at {arrival} comes before it, so they will not show as here.",
+    de: "Die letzte Bewegung war {time}. Eine Ankunft um {arrival} liegt davor; der Patient gilt dann nicht als im Haus.",
+  },
+  "hospital.wasReleased": {
+    en: "Released at {time}. Have they come back?",
+    de: "Entlassen um {time}. Zurückgekommen?",
+  },
+  "hospital.isDead": { en: "This patient is recorded as dead.", de: "Als verstorben gemeldet." },
+  "hospital.isAt": {
+    en: "This patient is recorded at {place}.",
+    de: "Dieser Patient ist hier gemeldet: {place}.",
+  },
   "hospital.choose": { en: "Choose your hospital", de: "Klinik wählen" },
   "hospital.unknown": {
     en: "This incident has no place called “{place}”.",
@@ -37,7 +102,36 @@ export default {
     de: "Jemand, der nicht auf der Liste steht?",
   },
 
-  "field.station": { en: "I am at", de: "Mein Standort" },
+  "field.noTag": { en: "No tag", de: "Ohne Nr." },
+  "field.getsNumber": {
+    en: "No tag: the next tap makes a new number.",
+    de: "Ohne Nummer: Das nächste Tippen vergibt eine.",
+  },
+  "field.writeThenTap": {
+    en: "Write {patient} on the patient's hand, then one tap.",
+    de: "{patient} auf die Hand schreiben, dann einmal tippen.",
+  },
+  "field.known": { en: "Known", de: "Bekannt" },
+  "field.isNew": { en: "{patient} is a new patient.", de: "{patient} ist ein neuer Patient." },
+  "field.newHere": { en: "{patient} is new on this device.", de: "{patient} ist auf diesem Gerät neu." },
+  "field.oneTap": {
+    en: "If the number is right, one tap records it.",
+    de: "Stimmt die Nummer, einmal tippen.",
+  },
+  "field.meant": { en: "Or {patient}?", de: "Oder {patient}?" },
+  "field.sentAnyway": {
+    en: "With no answer in a minute, the entry is sent as typed. You can still answer then.",
+    de: "Ohne Antwort wird der Eintrag nach einer Minute wie getippt gesendet. Die Antwort gilt auch danach.",
+  },
+  "field.signInLink": {
+    en: "That is a sign-in code, not a tag.",
+    de: "Das ist ein Zugangscode, kein Anhänger.",
+  },
+  "field.hasLeft": {
+    en: "This patient has left {place}, and a triage does not bring them back.",
+    de: "Dieser Patient hat {place} verlassen; die Sichtung ändert den Ort nicht.",
+  },
+  "field.station": { en: "I am at", de: "Standort" },
   "field.noStation": { en: "Not set", de: "Nicht gewählt" },
   "field.tag": { en: "Tag", de: "Nummer" },
   "field.tagHint": { en: "Scan or type a tag", de: "Nummer scannen oder tippen" },

@@ -1,41 +1,54 @@
 // The second tap: a category, a place of arrival, or a destination.
 
 import { h } from "../core/dom.js";
-import { iso, MINUTE, now } from "../core/time.js";
 import { t } from "../core/words.js";
 import { padFace, TRIAGE_CHOICES } from "../parts/category.js";
 import { button, form, input } from "../parts/controls.js";
+import { knownPlace, newPlaceFields, placeEvents } from "../parts/place.js";
+import { minutesLater } from "../parts/record.js";
 
+/** Each takes the `verdict` on the number in the tag field, if there is one. */
 export const MODES = { triage, arrive, depart };
 
-function triage({ station, ready }, enter) {
-  const here = station ? [{ kind: "location", movement: "arrived", place: station }] : [];
+function triage({ station, places, verdict }, enter) {
+  const gone = station && verdict && hasLeft(verdict, station, places);
+  const here = station && !gone ? [{ kind: "location", movement: "arrived", place: station }] : [];
+  const fits = (event, meant) => event.kind === "triage" || !hasLeft(meant, station, places);
   const pad = (category) =>
-    button(padFace(category), () => enter([{ kind: "triage", category }, ...here]), {
+    button(padFace(category), () => enter([{ kind: "triage", category }, ...here], fits), {
       class: `solid ${category}`,
-      disabled: !ready,
+      disabled: !verdict,
     });
   return [
     h("div.pads", TRIAGE_CHOICES.map(pad)),
-    station && h("p.small.quiet", t("field.alsoHere", { place: station })),
+    station && h("p.small.quiet", t(gone ? "field.hasLeft" : "field.alsoHere", { place: station })),
   ];
 }
 
-function arrive({ station, places, ready }, enter) {
+/** A triage in the ambulance must not bring its patient back. */
+function hasLeft({ person, row }, station, places) {
+  const isHere = (name) => Boolean(name) && (knownPlace(name, places)?.name ?? name) === station;
+  const move = person?.lastMove;
+  if (row && !(move && Date.parse(move.at) > Date.parse(row.since)))
+    return row.status === "in_transit" && isHere(row.last_place);
+  return move?.movement === "departed" && isHere(move.place);
+}
+
+function arrive({ station, places, verdict }, enter) {
   const ordered = [...new Set([station, ...places.map((place) => place.name)])].filter(Boolean);
-  return placePads(ordered, station, ready, (place) =>
-    enter([{ kind: "location", movement: "arrived", place }]),
+  return placePads({ names: ordered, likeliest: station, places, verdict }, (place, kind) =>
+    enter([{ kind: "location", movement: "arrived", place, place_kind: kind }]),
   );
 }
 
-function depart({ station, places, ready }, enter) {
-  const hospitalsFirst = [...places].sort(
-    (a, b) => (b.kind === "hospital") - (a.kind === "hospital"),
-  );
-  const leave = (destination) => {
+function depart({ station, places, verdict }, enter) {
+  const names = [...places]
+    .sort((a, b) => (b.kind === "hospital") - (a.kind === "hospital"))
+    .map((place) => place.name)
+    .filter((name) => name !== station);
+  const leave = (destination, kind) => {
     const [vehicle, minutes] = ["vehicle", "minutes"].map((id) => document.getElementById(id));
-    if (!minutes.reportValidity()) return;
-    const eta = minutes.value ? iso(now() + Number(minutes.value) * MINUTE) : null;
+    if (!minutes.reportValidity()) return false;
     enter([
       {
         kind: "location",
@@ -43,8 +56,11 @@ function depart({ station, places, ready }, enter) {
         place: station,
         destination,
         vehicle: vehicle.value,
-        eta,
+        eta: minutes.value ? minutesLater(Number(minutes.value)) : null,
+        // `place_kind` is that of the place that was left, and a sender may declare no place.
+        extra: kind && { destination_kind: kind },
       },
+      ...(kind ? placeEvents(destination, { place_kind: kind }, places) : []),
     ]);
     // The next patient rarely takes the same vehicle, and a stale one misleads.
     vehicle.value = minutes.value = "";
@@ -55,19 +71,18 @@ function depart({ station, places, ready }, enter) {
       input("vehicle", t("move.vehicle"), { id: "vehicle" }),
       input("minutes", t("move.minutes"), { id: "minutes", type: "number", min: 0, max: 2880 }),
     ),
-    placePads(
-      hospitalsFirst.map((place) => place.name).filter((name) => name !== station),
-      null,
-      ready,
-      leave,
-    ),
+    placePads({ names, places, verdict }, leave),
   ];
 }
 
-function placePads(names, likeliest, ready, choose) {
-  const other = ({ place }, element) => {
-    choose(place);
-    element.reset();
+/** `choose(name, kind)` gets a kind for a new place, and returns false if it enters nothing. */
+function placePads({ names, likeliest, places, verdict }, choose) {
+  const other = ({ place, place_kind: kind }, element) => {
+    if (!place) return;
+    const known = knownPlace(place, places);
+    const kinds = element.elements.place_kind;
+    if (!known && !kind && kinds) return Object.assign(kinds, { required: true }).reportValidity();
+    if (choose(known?.name ?? place, known ? undefined : kind) !== false) element.reset();
   };
   return [
     h(
@@ -76,20 +91,25 @@ function placePads(names, likeliest, ready, choose) {
         button(name, () => choose(name), {
           key: name,
           class: name === likeliest && "primary",
-          disabled: !ready,
+          disabled: !verdict,
         }),
       ),
     ),
     form(
-      { class: "row" },
+      { class: "stack" },
       other,
-      h("input.grow", {
-        name: "place",
-        required: true,
-        "aria-label": t("move.otherPlace"),
-        placeholder: t("move.otherPlace"),
-      }),
-      h("button", { disabled: !ready }, t("field.record")),
+      h(
+        "div.row",
+        h("input.grow", {
+          name: "place",
+          required: true,
+          autocomplete: "off",
+          "aria-label": t("move.otherPlace"),
+          placeholder: t("move.otherPlace"),
+        }),
+        h("button", { disabled: !verdict }, t("field.record")),
+      ),
+      newPlaceFields({ places, field: "place" }),
     ),
   ];
 }

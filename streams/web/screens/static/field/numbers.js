@@ -1,4 +1,4 @@
-// What a browser can tell about a number with no server. Tests hold it to the server's rules.
+// What a browser can tell about a number with no server.
 
 import { plain } from "../core/words.js";
 
@@ -8,12 +8,16 @@ const SIGNS = "0123456789ACDEFHJKMNPRTUVWXY";
 const CODE = new RegExp(`^[${SIGNS}]{8}$`);
 const DIGIT_FOR = { o: 0, q: 0, i: 1, l: 1, z: 2, s: 5, g: 6, b: 8 };
 const USUAL_TAG = /^[A-Z]*[- ]?\d+([- ]\d+)?$/i;
+const SKIPPED_TAGS = 2;
 
-const PLACEHOLDERS = new Set(
-  `unknown, unk, unidentified, none, null, nil, n/a, n.a., n.a, #n/a, nan, tbd, pending, temp,
-  undefined, unbekannt, keine, k.a., inconnu, inconnue, sconosciuto, neznamy, neznama, nezjisteno,
-  tbc, missing, n.n., n.n, ohne, kein, fehlt, sans, aucun, aucune, neant, bez, neni, zadny, chybi,
-  not known, not available, not applicable, no id, no tag, notag, untagged`.split(/,\s+/),
+// The commonest. The server knows more, and with no server other words are questioned.
+const PLACEHOLDER = new RegExp(
+  [
+    "^((no|without( a)?|ohne|keine?n?|sans) ?(tag|number|id|nummer|nr|karte|anhanger|numero)",
+    "ohne|keine?|sans|bez",
+    "unknown|unk|unidentified|untagged|none|walk.?in|unbekannt|fehlt|inconnue?|neznam[ay]",
+    "n[/.]a|k\\.a|n\\.n|xxx[x -]*|[0?._/*\" –—-]+)\\.?$",
+  ].join("|"),
 );
 
 export const isProvisional = (identifier) => identifier.toLowerCase().startsWith(ISSUER);
@@ -45,10 +49,10 @@ export const looksProvisional = (text) =>
   /^\w{4}[- ]?\w{4}$/.test(text) && Boolean(asProvisional(text)) && !USUAL_TAG.test(text);
 
 /** `no tag`, `?` and their like. */
-export function isPlaceholder(text) {
-  const value = plain(text.slice(text.indexOf("|") + 1).trim()).replace(/\s+/g, " ");
-  return PLACEHOLDERS.has(value) || /^([0?._/*" -]+|xxx[x -]*)$/.test(value);
-}
+export const isPlaceholder = (text) => PLACEHOLDER.test(plain(text).trim().replace(/\s+/g, " "));
+
+/** Words such as `boy, red jacket`, which the next boy would share. */
+export const isWords = (text) => !/[\d|]/.test(text) && /\p{L}{4}|\p{L} \p{L}/u.test(text);
 
 /** Equal for tags that differ only in punctuation, leading zeros and letters that look alike. */
 export const tagKey = (tag) =>
@@ -56,3 +60,21 @@ export const tagKey = (tag) =>
     .replace(/[oil]/g, (letter) => DIGIT_FOR[letter])
     .replace(/(?<!\d)0+(?=\d)/g, "")
     .replace(/[^\p{L}\p{N}]/gu, "");
+
+/** One sign wrong, missing or too many, or two neighbours swapped. */
+export function oneSlipApart(one, other) {
+  const [a, b] = [one, other].map((tag) => plain(tag).replace(/[^\p{L}\p{N}]/gu, ""));
+  if (a === b) return false;
+  let at = 0;
+  while (a[at] === b[at]) at++;
+  const restEqual = (i, j) => a.slice(at + i) === b.slice(at + j);
+  const swapped = a[at] === b[at + 1] && a[at + 1] === b[at] && restEqual(2, 2);
+  return restEqual(1, 1) || restEqual(1, 0) || restEqual(0, 1) || swapped;
+}
+
+/** Whether `tag` is one of the next few off the pad that `earlier` came from. */
+export function followsOn(tag, earlier) {
+  const [one, other] = [tag, earlier].map((each) => each.toLowerCase().match(/^(.*?)(\d+)$/));
+  const step = one && other && one[1] === other[1] && one[2] - other[2];
+  return step > 0 && step <= SKIPPED_TAGS + 1;
+}

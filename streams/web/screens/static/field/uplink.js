@@ -40,15 +40,20 @@ export class Uplink {
 
   send() {
     this.#run("sending", async () => {
-      while (outbox.waiting().length) await outbox.flush(this.changed);
+      while (outbox.due().length) await outbox.flush(this.changed);
     });
   }
 
-  view() {
-    const n = outbox.waiting().length;
-    const refused = outbox
-      .entries()
-      .filter((entry) => entry.state === "refused" && entry.incident === this.incident).length;
+  get isDown() {
+    return Boolean(this.#problems.contact);
+  }
+
+  /** Takes the outbox's entries, of every incident. */
+  view(entries) {
+    const n = entries.filter((entry) => entry.state === "waiting").length;
+    const refused = entries.filter(
+      (entry) => entry.state === "refused" && entry.incident === this.incident,
+    ).length;
     const problem = this.#problems.sending ?? this.#problems.contact;
     const queue = n ? t("field.queued", { n }) : t("field.goOn");
     const calm = n
@@ -91,12 +96,13 @@ export class Uplink {
   async #keepInTouch() {
     await refreshSession();
     if (performance.now() - this.#settingsAt < SETTINGS_MS) return;
-    const { name, mode, timezone, places } = await get(pathOf(this.incident));
+    const { name, mode, timezone, closed_at, places } = await get(pathOf(this.incident));
     this.settings = {
       name,
       mode,
       timezone,
-      places: places.map((place) => ({ name: place.name, kind: place.kind })),
+      closed_at,
+      places: places.map(({ name, kind, aliases }) => ({ name, kind, aliases })),
     };
     this.#settingsAt = performance.now();
     remember(`settings.${this.incident}`, this.settings);

@@ -6,27 +6,47 @@ import { recall, remember } from "../core/storage.js";
 import { param } from "../core/url.js";
 import { t } from "../core/words.js";
 import { MODES } from "../field/actions.js";
+import { Check, PATIENCE_MS, settle } from "../field/check.js";
+import { DESCRIBING, Entered, hasNoTag } from "../field/entered.js";
 import { logPanel } from "../field/log.js";
+import { Moment } from "../field/moment.js";
+import { isPlaceholder, isProvisional, newProvisionalNumber, short } from "../field/numbers.js";
 import { keepPageOffline } from "../field/offline.js";
 import * as outbox from "../field/outbox.js";
-import { hasCamera, scan, steerTypingTo, tagIn } from "../field/scanner.js";
+import { outcome } from "../field/outcome.js";
+import { knownPlaces, Station } from "../field/places.js";
+import * as scanner from "../field/scanner.js";
+import { askForTag, untaggedPanel } from "../field/untagged.js";
 import { Uplink } from "../field/uplink.js";
 import { button, choice, form, input, select } from "../parts/controls.js";
 import { reporting } from "../parts/toast.js";
-import { statement } from "../patient/statement.js";
+
+const PAUSE_MS = 350;
 
 const incident = param("incident");
 const onScreenKeyboard = matchMedia("(pointer: coarse)").matches;
 
 const state = {
-  tag: "",
+  /** Of the number in the tag field; null while that is empty. */
+  check: null,
+  /** Why what was read is no tag. */
+  refusal: null,
   mode: recall("fieldMode", "triage"),
-  station: recall(`station.${incident}`, ""),
   last: null,
+  /** What has been typed about somebody with no tag, and not yet entered. */
+  draft: null,
 };
 const uplink = new Uplink(incident, draw);
+const moment = new Moment(draw);
+const ownStation = new Station(incident);
+let pause;
 
 const tagField = () => document.getElementById("tag");
+const ofIncident = (entries) =>
+  entries
+    .filter((entry) => entry.incident === incident)
+    .map((entry) => ({ entry, events: outbox.eventsOf(entry) }));
+const enteredNow = () => new Entered(ofIncident(outbox.entries()));
 
 export function open() {
   document.documentElement.classList.add("in-field");
@@ -34,52 +54,135 @@ export function open() {
   draw();
   takeTagFromLink();
   if (!onScreenKeyboard) tagField().focus();
-  steerTypingTo("tag");
+  scanner.steerTypingTo("tag");
   addEventListener("hashchange", takeTagFromLink);
   addEventListener("storage", draw);
+  addEventListener("pagehide", leaveDraft);
   addEventListener("beforeunload", (event) => outbox.isAtRisk() && event.preventDefault());
   keepPageOffline();
 }
 
 function takeTagFromLink() {
   if (!location.hash.startsWith("#tag=")) return;
-  setTag(tagIn(location.hash));
+  take(scanner.tagIn(location.hash));
   history.replaceState(null, "", location.pathname + location.search);
 }
 
-function setTag(tag) {
-  state.tag = tagField().value = tag;
+/** Put a number into the tag field. A placeholder becomes a provisional number. */
+function take(text, exact = true) {
+  const number = isPlaceholder(text) ? newProvisionalNumber() : text;
+  tagField().value = short(number);
+  examine(number, exact);
+}
+
+function examine(number, exact) {
+  leaveDraft();
+  state.refusal = scanner.isSignIn(number) ? t("field.signInLink") : null;
+  if (state.refusal) tagField().value = "";
+  const check = (state.check = number && !state.refusal ? new Check(number, { exact }) : null);
+  clearTimeout(pause);
+  // Half a link is no number, and may hold half a secret.
+  if (check && !uplink.isDown && !number.includes("://"))
+    pause = setTimeout(() => check.ask().then(draw), exact ? 0 : PAUSE_MS);
   draw();
 }
 
-function enter(events) {
-  const patient = tagIn(state.tag);
-  outbox.enqueue(
-    incident,
-    reporter(),
-    events.map((event) => ({ ...event, patient })),
-  );
-  state.last = { ...events[0], patient };
-  navigator.vibrate?.(40);
-  // Cleared, so that a missed scan cannot give the next patient's category to this one.
-  setTag("");
-  if (!onScreenKeyboard) tagField().focus();
-  uplink.send();
+function pick(number) {
+  take(number);
+  scrollTo(0, 0);
 }
 
-function keep(name, key, value) {
-  state[name] = value;
-  remember(key, value);
+function enqueue(events, options) {
+  const entry = outbox.enqueue(incident, reporter(), events, options);
+  uplink.send();
+  return entry;
+}
+
+/** `fits(event, verdict)` sifts the events again if they turn out to be about someone else. */
+async function enter(events, fits = () => true) {
+  const { check } = state;
+  const known = enteredNow();
+  const verdict = check.verdict(known);
+  const patient = verdict.patient ?? newProvisionalNumber();
+  const unsure = verdict.known === null && !check.exact && !uplink.isDown && verdict.patient;
+  const described = state.draft?.patient === patient ? takeDraft() : [];
+  const time = { at: moment.at };
+  const entry = enqueue(
+    [...events, ...described].map((each) => (each.kind === "incident" ? each : { ...each, patient })),
+    { time, holdMs: verdict.doubtful ? outbox.LONGEST_HOLD_MS : unsure && 2 * PATIENCE_MS },
+  );
+  const last = (state.last = { ...outbox.eventsOf(entry)[0], earlier: time.at });
+  navigator.vibrate?.(40);
+  // Both are cleared, so that a missed scan cannot give the next patient's category to this one,
+  // nor this one's time to the next.
+  moment.at = null;
+  take("");
+  if (!onScreenKeyboard) tagField().focus();
+  if (!entry.heldUntil) return;
+
+  if (!uplink.isDown) await check.ask();
+  last.patient = await settle(entry, check.verdict(known), fits);
+  uplink.send();
+  if (last.patient) return draw();
+  if (state.last === last) state.last = null;
+  if (state.check) return draw();
+  moment.set(time.at);
+  take(check.text, false);
+}
+
+/** The draft as events, which leaves none. */
+function takeDraft() {
+  const { patient, words } = state.draft;
+  const before = enteredNow().person(patient) ?? {};
+  const changed = DESCRIBING.map((name) => [name, words[name]?.trim()]).filter(
+    ([name, value]) => value && value !== before[name],
+  );
+  state.draft = null;
+  return changed.length ? [{ kind: "identity", patient, ...Object.fromEntries(changed) }] : [];
+}
+
+function saveDraft() {
+  const [described] = state.draft ? takeDraft() : [];
+  if (!described) return;
+  enqueue([described]);
+  state.last = described;
+}
+
+/** Words about a patient are kept without being saved. A number that nobody got is dropped. */
+function leaveDraft() {
+  const { patient, onServer } = state.draft ?? {};
+  if (onServer || (patient && enteredNow().person(patient))) saveDraft();
+  state.draft = null;
+}
+
+function attach(patient) {
+  askForTag(patient, {
+    known: enteredNow,
+    offline: () => uplink.isDown,
+    attach(tag) {
+      saveDraft();
+      state.last = { kind: "identity", patient, also: [tag] };
+      enqueue([state.last]);
+      take("");
+    },
+  });
+}
+
+function chooseMode(mode) {
+  state.mode = mode;
+  remember("fieldMode", mode);
   draw();
 }
 
 function draw() {
-  const { mode, station } = state;
-  const { settings } = uplink;
+  const { mode } = state;
+  const entries = outbox.entries();
+  const read = ofIncident(entries);
+  const entered = new Entered(read);
+  const verdict = state.check?.verdict(entered);
+  const places = knownPlaces(uplink.settings.places, entered);
+  const station = ownStation.nameAmong(places);
   const modes = Object.keys(MODES).map((name) => [name, t(`field.${name}`)]);
-  const stations = [...new Set([...settings.places.map((place) => place.name), station])].filter(
-    Boolean,
-  );
   const after = (action) => (entry) => {
     action(entry);
     state.last = null;
@@ -91,37 +194,17 @@ function draw() {
     h(
       "div.narrow.stack.entry",
       h("h1.unseen", t("screen.field")),
-      h("div.uplink", { role: "status" }, uplink.view()),
+      h("div.uplink", { role: "status" }, uplink.view(entries)),
       h(
         "div.panel",
-        h(
-          "label.row",
-          h("strong", t("field.station")),
-          select([["", t("field.noStation")], ...stations.map((name) => [name, name])], {
-            class: "grow",
-            value: station,
-            onchange: (event) => {
-              keep("station", `station.${incident}`, event.target.value);
-              event.target.blur(); // or a scanner's letters would choose another station
-            },
-          }),
-        ),
+        h("div.setting", stationField(station, places), moment.view()),
         tagForm(),
-        h("p.outcome", { role: "status", class: state.last && !state.tag && "done" }, outcome()),
-        choice(t("field.what"), modes, mode, (chosen) => keep("mode", "fieldMode", chosen)),
-        h(
-          "div.stack",
-          { key: mode },
-          MODES[mode](
-            { station, places: settings.places, ready: Boolean(tagIn(state.tag)) },
-            enter,
-          ),
-        ),
+        outcome({ ...state, verdict }, take),
+        choice(t("field.what"), modes, mode, chooseMode),
+        h("div.stack", { key: mode }, MODES[mode]({ station, places, verdict }, enter)),
       ),
-      logPanel(
-        outbox.entries().filter((entry) => entry.incident === incident),
-        { undo: after(outbox.undo), discard: after(outbox.discard), reuse: setTag },
-      ),
+      untagged(verdict, entered),
+      logPanel(read, { undo: after(outbox.undo), discard: after(outbox.discard), reuse: pick }),
       !session.token &&
         input("who", t("field.who"), {
           value: recall("who", ""),
@@ -131,36 +214,70 @@ function draw() {
   );
 }
 
+function stationField(station, places) {
+  const names = [...new Set([...places.map((place) => place.name), station])].filter(Boolean);
+  return h(
+    "label.row",
+    h("strong", t("field.station")),
+    select([["", t("field.noStation")], ...names.map((name) => [name, name])], {
+      class: "grow",
+      value: station,
+      onchange: (event) => {
+        ownStation.choose(event.target.value, places);
+        draw();
+        event.target.blur(); // or a scanner's letters would choose another station
+      },
+    }),
+  );
+}
+
 function tagForm() {
   const read = () => {
-    setTag(tagIn(tagField().value));
+    if (state.check) take(state.check.text, state.check.exact);
     // Selected, so that the next scan replaces it.
     onScreenKeyboard ? tagField().blur() : tagField().select();
   };
-  const useCamera = reporting(async () => setTag((await scan()) ?? state.tag));
+  const useCamera = reporting(async () => {
+    const scanned = await scanner.scan();
+    if (scanned) take(scanned);
+  });
   return form(
     { class: "scan" },
     read,
     h("input", {
       id: "tag",
       "aria-label": t("field.tag"),
-      placeholder: t("field.tagHint"),
-      autocomplete: "off",
-      autocapitalize: "characters",
-      autocorrect: "off",
-      spellcheck: "false",
-      enterkeyhint: "done",
-      oninput: (event) => {
-        state.tag = event.target.value;
-        draw();
-      },
+      class: isProvisional(state.check?.text ?? "") && "code",
+      placeholder: t(scanner.hasCamera ? "field.tag" : "field.tagHint"),
+      ...scanner.TAG_TYPING,
+      oninput: ({ target: { value } }) =>
+        examine(scanner.tagIn(value), scanner.wasScanned(value.trim())),
     }),
-    hasCamera && button(t("field.camera"), useCamera, { class: "primary large" }),
+    scanner.hasCamera && button(t("field.camera"), useCamera, { class: "primary large" }),
+    button(t("field.noTag"), () => take(newProvisionalNumber()), { class: "large" }),
   );
 }
 
-function outcome() {
-  if (state.tag) return h("span", t("field.tapFor", { patient: tagIn(state.tag) }));
-  if (!state.last) return h("span.quiet", t("field.scanFirst"));
-  return h("span", h("strong", `✓ ${state.last.patient} `), statement(state.last));
+/** The one in hand stays in view after their entry, while their number is being written down. */
+function untagged(verdict, entered) {
+  const inHand = verdict ? verdict.patient : state.last?.patient;
+  const person = inHand && (entered.person(inHand) ?? verdict?.row);
+  const patient = inHand && isProvisional(inHand) && (!person || hasNoTag(person)) && inHand;
+  const drafted = () => state.draft?.patient === patient && state.draft?.words;
+  const words = { ...person, ...drafted() };
+  const onServer = verdict?.known && !verdict.person;
+  return untaggedPanel(
+    { patient, words, others: entered.untagged.filter((other) => other !== person) },
+    {
+      write(name, value) {
+        state.draft = { patient, onServer, words: { ...drafted(), [name]: value } };
+      },
+      save() {
+        saveDraft();
+        draw();
+      },
+      attach,
+      pick,
+    },
+  );
 }

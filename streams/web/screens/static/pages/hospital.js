@@ -4,25 +4,27 @@ import { loadBar, loadInWords, roomLeft } from "../board/hospitals.js";
 import { occupants, placesOf, receives } from "../board/picture.js";
 import { h } from "../core/dom.js";
 import { may } from "../core/session.js";
-import { duration, millis, MINUTE, now, when } from "../core/time.js";
 import { link, param } from "../core/url.js";
-import { compare, joined, t } from "../core/words.js";
-import { tagIn } from "../field/scanner.js";
-import { category, groupOf, tally } from "../parts/category.js";
+import { t } from "../core/words.js";
+import { isSignIn, steerTypingTo, TAG_TYPING } from "../field/scanner.js";
+import { Desk } from "../hospital/desk.js";
+import { diedPanel, inboundPanel, presentPanel, untaggedPanel } from "../hospital/lists.js";
+import { tally } from "../parts/category.js";
 import { button, failure, form, panel, submit } from "../parts/controls.js";
 import { livePage } from "../parts/live.js";
-import { changeCapacity, confirmingArrival, recordArrival } from "../parts/moves.js";
-import { chip, describePerson, mostUrgentFirst, nameOf } from "../parts/row.js";
+import { changeCapacity } from "../parts/moves.js";
+import { knownPlace } from "../parts/place.js";
+import { mostUrgentFirst } from "../parts/row.js";
 import { reporting } from "../parts/toast.js";
 
-const LISTED = 200;
-
 export function open(main) {
-  livePage(main, ({ rows, settings }) => {
+  const { feed, redraw } = livePage(main, ({ rows, settings }) => {
     const places = placesOf(mostUrgentFirst(rows.values()), settings);
-    const place = places.find((each) => each.name === param("place"));
-    return place ? hospital(place) : overview(places.filter(receives));
+    const place = knownPlace(param("place"), places);
+    return place ? hospital(place, desk) : overview(places.filter(receives));
   });
+  const desk = new Desk(() => feed.rows.values(), redraw);
+  steerTypingTo("tag");
 }
 
 function overview(hospitals) {
@@ -44,10 +46,8 @@ function overview(hospitals) {
   );
 }
 
-function hospital(place) {
-  const expected = [...place.inbound].sort(
-    (a, b) => !a.eta - !b.eta || compare(a.eta ?? a.since, b.eta ?? b.since),
-  );
+function hospital(place, desk) {
+  const renamed = place.name !== param("place");
   return h(
     "div.stack.wide",
     h(
@@ -59,93 +59,36 @@ function hospital(place) {
         may("operator") &&
           button(t("remedy.capacity"), () => changeCapacity(place), { class: "slim" }),
       ),
+      renamed && h("p.small.quiet", t("hospital.otherName", { name: param("place") })),
       loadBar(place),
       loadInWords(place),
+      may("operator") &&
+        h("div.setting", h("strong", t("hospital.nextArrival")), desk.moment.view()),
     ),
     h(
       "div.columns",
-      panel(
-        "inbound-list",
-        t("hospital.coming", { n: expected.length }),
-        tally(expected),
-        expected.length
-          ? h(
-              "ul.lines",
-              expected.slice(0, LISTED).map((row) => arriving(row, place)),
-            )
-          : h("p.empty", t("hospital.nobodyComing")),
-        rest(expected, { place: place.name, stage: "transit" }),
-      ),
+      h("div.stack", inboundPanel(place, desk), diedPanel(place, desk)),
       h(
         "div.stack",
-        may("operator") && unannounced(place),
-        panel(
-          "present",
-          t("hospital.here", { n: place.present.length }),
-          tally(place.present),
-          h(
-            "div.chips",
-            place.present.slice(0, LISTED).map((row) => chip(row)),
-          ),
-          rest(place.present, { place: place.name }),
-        ),
+        may("operator") && unannounced(place, desk),
+        untaggedPanel(place),
+        presentPanel(place),
       ),
     ),
   );
 }
 
-function rest(rows, filters) {
-  return (
-    rows.length > LISTED &&
-    h(
-      "a",
-      { href: link("board", { ...filters, view: "list" }) },
-      t("common.more", { n: rows.length - LISTED }),
-    )
-  );
-}
-
-function arriving(row, place) {
-  const confirm = confirmingArrival(row.patient, place.name);
-  return h(
-    "li",
-    { key: row.patient },
-    h("div.eta", h("strong", row.eta ? when(row.eta) : "?"), countdown(row)),
-    h(
-      "div.grow",
-      h(
-        "div.row",
-        chip(row),
-        category(groupOf(row)),
-        row.contaminated && h("span.badge.urgent", t("person.contaminated")),
-      ),
-      h("div.small", joined([nameOf(row), describePerson(row)])),
-      h(
-        "div.small.quiet",
-        joined([row.vehicle, t("hospital.left", { time: when(row.since) }), row.last_place]),
-      ),
-    ),
-    may("operator") &&
-      button(t("remedy.confirmArrival"), confirm, {
-        class: "primary large",
-        "aria-label": `${t("remedy.confirmArrival")}: ${row.patient}`,
-      }),
-  );
-}
-
-function countdown({ eta }) {
-  if (!eta) return h("span.small.quiet", t("hospital.noEta"));
-  const left = millis(eta) - now();
-  if (Math.abs(left) < MINUTE) return h("span.small", t("hospital.due"));
-  return left > 0
-    ? h("span.small.quiet", t("hospital.in", { time: duration(left) }))
-    : h("span.small.alarm", t("hospital.late", { time: duration(-left) }));
-}
-
-function unannounced(place) {
+function unannounced(place, desk) {
+  // The field is free for the next scan at once. What was not recorded comes back, selected.
   const admit = reporting(async ({ tag }, element) => {
-    await recordArrival(tagIn(tag), place.name);
+    const field = element.elements.tag;
+    let recorded = false;
     element.reset();
+    try {
+      recorded = !tag || (await desk.read(tag, place));
+    } finally {
+      if (!recorded && !field.value && !isSignIn(tag)) Object.assign(field, { value: tag }).select();
+    }
   });
   return panel(
     "unannounced",
@@ -153,15 +96,17 @@ function unannounced(place) {
     null,
     form(
       { class: "row" },
-      admit,
+      (...given) => void admit(...given),
       h("input.grow", {
+        id: "tag",
         name: "tag",
         required: true,
-        autocomplete: "off",
         "aria-label": t("field.tag"),
         placeholder: t("field.tagHint"),
+        ...TAG_TYPING,
       }),
       submit(t("remedy.recordArrival")),
     ),
+    button(t("hospital.walkIn"), () => desk.walkIn(place), { class: "large" }),
   );
 }

@@ -6,6 +6,7 @@ import { joined, t } from "../core/words.js";
 import {
   asProvisional,
   isPlaceholder,
+  isWords,
   looksProvisional,
   newProvisionalNumber,
   short,
@@ -53,7 +54,7 @@ export async function confirmNumber(text, { expected = [], scanned = false } = {
 }
 
 /** Ask which of `people` an unknown number means, or whether it is new. Null if cancelled. */
-export function whoIsMeant(text, people, { signal, note } = {}) {
+export function whoIsMeant(text, people, note) {
   const written = looksProvisional(text) && asProvisional(text);
   const person = ({ identifier, why, row }) => [
     identifier,
@@ -61,14 +62,14 @@ export function whoIsMeant(text, people, { signal, note } = {}) {
   ];
   return choose({
     title: t("number.unknown", { number: text }),
-    content: h("p", t(people.length ? "number.whom" : "number.check")),
+    content: t(people.length ? "number.whom" : "number.check"),
     options: [
       ...people.map(person),
       written && [written, h("strong", t("number.written", { number: short(written) }))],
+      !written && isWords(text) && [newProvisionalNumber(), h("strong", t("number.none"))],
       [text, h("strong", t("number.new", { number: text }))],
     ],
     note,
-    signal,
   });
 }
 
@@ -82,28 +83,19 @@ export function summary(row) {
   );
 }
 
-/**
- * A question with `[value, label]` answers. Null if it is cancelled, or closed by `signal`.
- * Neither a scanner's Enter nor the second half of a double tap can answer it.
- */
-export function choose({ title, content, options, note, signal }) {
+/** A question with `[value, label]` answers. Null if it is cancelled. */
+export function choose({ title, content, options, note }) {
   return new Promise((resolve) => {
-    const option = ([value, label]) =>
-      h(
-        "button",
-        { name: "chosen", value, onclick: (event) => event.detail > 1 && event.preventDefault() },
-        label,
-      );
-    const dialog = ask({
+    const option = ([value, label]) => h("button", { name: "chosen", value }, label);
+    ask({
       title,
       content: [
-        h("div.question", { tabindex: -1, autofocus: true }, content),
+        // It takes the focus, so that a scanner's next Enter answers nothing.
+        h("p.asked", { tabindex: -1, autofocus: true }, content),
         h("div.options.answers", options.filter(Boolean).map(option)),
         note && h("p.small.quiet", note),
       ],
       act: ({ chosen }) => resolve(chosen),
-    });
-    dialog.addEventListener("close", () => resolve(null));
-    signal?.addEventListener("abort", () => dialog.close());
+    }).addEventListener("close", () => resolve(null));
   });
 }
