@@ -10,7 +10,7 @@ from streams.events.names import is_placeholder
 from streams.tracking.name_keys import alike, is_within, words_of
 from streams.tracking.row import Row
 from streams.tracking.stand_ins import is_stand_in_name
-from streams.tracking.tag_keys import same_tag
+from streams.tracking.tag_keys import asks_for
 from streams.tracking.tracker import name_order
 
 Reason = Literal[
@@ -159,7 +159,9 @@ def _has_name(row: Row) -> bool:
 
 
 def _same_code(one: str, other: str | None) -> bool:
-    return bool(one and other and same_tag(one, other) and not is_placeholder(other))
+    if not one or not other or is_placeholder(other):
+        return False
+    return asks_for(one, other) or ("|" not in one and asks_for(one, other.replace("|", " ")))
 
 
 def _is_known(sex: Sex | None) -> bool:

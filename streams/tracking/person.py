@@ -66,7 +66,9 @@ class Person:
 
     @property
     def birth_dates(self) -> tuple[str, ...]:
-        """Every one that may be theirs."""
+        """Every one that may be theirs, unless both it and their name may be stand-ins."""
+        if "birth_date" in self._doubted and "family_name" in self._doubted:
+            return ()
         held = (self.details["birth_date"],) if "birth_date" in self.details else ()
         return (*self.conflicts.get("birth_date", ()), *held)
 
@@ -154,9 +156,13 @@ class Person:
     def _worth_of_birth_date(self, born: str, identity: Body, sources: Sources) -> Worth:
         if "birth_date" in identity.get("corrects", ()):
             return Worth.NONE if is_stand_in_birth_date(born) else Worth.REAL
-        nameless = is_stand_in_name(identity.get("family_name"), identity.get("given_name"))
-        guessed = "age_estimated" in identity or any(each in self._nameless for each in sources)
-        worth = worth_of_birth_date(born, nameless=nameless, guessed=guessed)
+        name = identity.get("family_name"), identity.get("given_name")
+        guessed = (
+            "age_estimated" in identity
+            or any(source in self._nameless for source in sources)
+            or (name[0] is not None and worth_of_name(*name)[0] is not Worth.REAL)
+        )
+        worth = worth_of_birth_date(born, nameless=is_stand_in_name(*name), guessed=guessed)
         given = [(source, born) for source in sources]
         if worth is not Worth.REAL:
             self._guessed += tuple(each for each in given if each not in self._guessed)
@@ -164,8 +170,7 @@ class Person:
         # A desk that learns the name often leaves its default date as it is.
         if any(each in self._guessed for each in given):
             return Worth.DOUBTFUL
-        unnamed = identity.keys().isdisjoint(_NAME)
-        return Worth.DOUBTFUL if unnamed and is_likely_default(born) else Worth.REAL
+        return Worth.DOUBTFUL if is_likely_default(born) and not any(name) else Worth.REAL
 
     def _void(self, field: str, mended: Any) -> None:
         for account, sources in self._accounts:

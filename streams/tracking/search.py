@@ -4,10 +4,11 @@ import re
 from collections.abc import Collection, Iterable
 from functools import lru_cache
 
+from streams.events.provisional import ISSUER, is_provisional
 from streams.tracking.name_keys import is_within, plain, spelt_out, words_of
 from streams.tracking.row import Row
 from streams.tracking.settings import Settings
-from streams.tracking.tag_keys import same_tag, unpunctuated
+from streams.tracking.tag_keys import asks_for, unpunctuated
 
 NOT_TRIAGED = "none"
 
@@ -17,8 +18,9 @@ _PUNCTUATION = re.compile(r"(?<!\d)[^\w\s]|[^\w\s](?!\d)")
 
 def search(rows: Iterable[Row], text: str) -> list[Row]:
     """Rows that hold every word of `text`: as part of a value, or as a name or tag written anew."""
-    words = [_Word(word) for word in _DATE.sub(r"\1.\2.\3", text).replace(",", " ").split()]
-    whole = [_Word(text)] if len(words) > 1 else []
+    parts = _DATE.sub(r"\1.\2.\3", text).replace(",", " ").split()
+    words = [_Word(word) for word in dict.fromkeys(parts)]
+    whole = [_Word(text)] if len(parts) > 1 else []
     return [
         row
         for row in rows
@@ -53,7 +55,7 @@ class _Word:
         if date := _DATE.fullmatch(text):
             one, other, year = date.groups()
             forms |= {f"{year}-{other:0>2}-{one:0>2}", f"{year}-{one:0>2}-{other:0>2}"}
-        self._forms = forms - {""}
+        self._forms = {form.removeprefix(f"{ISSUER}|") for form in forms} - {""}
 
     def is_in(self, row: Row) -> bool:
         return any(map(_searchable(*_values(row)).__contains__, self._forms)) or self.names(row)
@@ -62,7 +64,7 @@ class _Word:
         """Whether it is one of the patient's names or numbers, however it is written."""
         names = " ".join(filter(None, (row.given_name, row.family_name, *row.other_names)))
         return is_within(self._words, names) or any(
-            same_tag(self._text, identifier) for identifier in row.identifiers
+            asks_for(self._text, identifier) for identifier in row.identifiers
         )
 
 
@@ -76,7 +78,9 @@ def _values(row: Row) -> tuple[tuple[str, ...], tuple[str | None, ...], tuple[st
 def _searchable(
     identifiers: tuple[str, ...], names: tuple[str | None, ...], others: tuple[str | None, ...]
 ) -> str:
-    values = [value for value in (*identifiers, *names, *others) if value]
+    # Or a search for Al would find everyone with a provisional number.
+    numbers = (each.partition("|")[2] if is_provisional(each) else each for each in identifiers)
+    values = [value for value in (*numbers, *names, *others) if value]
     forms = [form(value) for value in values for form in (plain, spelt_out)]
     forms += [_PUNCTUATION.sub("", form) for form in forms]
     forms += ["".join(words_of(part)) for name in names if name for part in name.split(",")]

@@ -35,6 +35,8 @@ _UNKNOWN_PHRASE = re.compile(
     r"|non (?:identifiee?|renseignee?|connue?|identificat[oa]|not[oa])|nom inconnu"
     r"|bez jmena|senza nome)\b|^(?:n n|n a|k a)\b(?! [a-z]{3})"
 )
+# Text with such signs is no usual stand-in, and is shown as it came.
+_NOT_UNDERSTOOD = re.compile(r"[=+@$%{}|\\\u2600-\u27bf\U0001f000-\U0001faff]|^-\d")
 # Either `not available` and `keine Angabe`, or somebody's initials.
 _INITIALS = re.compile(r"[NK]\. ?A\.?")
 # With these a hospital begins a series, and any word may follow: Trauma Denver.
@@ -45,7 +47,7 @@ _SERIES = _words(
 # Stand-ins by themselves, and names beside a real one.
 _ALSO_NAMES = _words(
     "doe mustermann musterfrau neznamy neznama patient patientin patiente pacient pacientka "
-    "paziente victim victime anon temp test missing null nil x xy"
+    "paziente victim victime anon temp missing null nil x xy"
 )
 _PEOPLE = _words(
     "male female man woman boy girl baby child adult infant newborn twin person mr mrs ms "
@@ -67,7 +69,8 @@ _CODES_AND_NAMES = _words(
 _LABELS = _words(
     "bravo charlie papa zulu one two three four five six seven eight nine ten eins zwei drei "
     "red yellow green blue black white rot gelb grun rouge jaune vert zena donna "
-    "ca approx about aged age years yo jahre ans let no nr na nan"
+    "ca approx about aged age years yo jahre ans let no nr na nan test "
+    "name firstname lastname surname vorname nachname nom prenom jmeno prijmeni nome cognome"
 )
 _USUAL_GIVEN = {
     "doe": _words("john jane jon johnny janie"),
@@ -75,7 +78,8 @@ _USUAL_GIVEN = {
     "musterfrau": _words("erika maria"),
 }
 _WHOLE = {_words(name) for name in ("jane roe", "joe bloggs", "john unknown", "jane unknown")}
-_DOUBTED = _ALSO_NAMES | _PEOPLE | {"na", "nan"}
+_DOUBTED = _ALSO_NAMES | _PEOPLE | {"na", "nan", "test"}
+_SELDOM_FAMILIES = _PEOPLE | _CODES | {"test", "y"}
 _SUSPECT = _UNKNOWN | _SERIES | _DOUBTED | _CODES | {"roe", "bloggs"}
 # Letters that are typed to fill a field, or to sort a record last.
 _FILLING = re.compile(f"^(?:(x)x+|z{{2,}}({'|'.join(sorted(_SUSPECT))})|(z)zz+)$")
@@ -117,7 +121,7 @@ def worth_of_name(family: str | None, given: str | None) -> tuple[Worth, Worth]:
     """Of the family name and of the given name, each in the light of the other."""
     last, first = _read(family), _read(given)
     every = last + first
-    if every == ("n", "n"):
+    if any(_UNKNOWN_PHRASE.fullmatch(" ".join(each)) for each in (every, first + last)):
         return Worth.NONE, Worth.NONE
     if _SUSPECT.isdisjoint(every) and not any(map(str.isdecimal, every)):
         return Worth.REAL if last else Worth.NONE, Worth.REAL if first else Worth.NONE
@@ -133,6 +137,8 @@ def worth_of_name(family: str | None, given: str | None) -> tuple[Worth, Worth]:
 
 
 def _read(name: str | None) -> tuple[str, ...]:
+    if name and _NOT_UNDERSTOOD.search(name):
+        return (name,)
     if name and _INITIALS.fullmatch(name):
         return ("na",)
     text = _UNKNOWN_PHRASE.sub("unknown", " ".join(words_of(name or "")))
@@ -157,12 +163,12 @@ def _is_whole_stand_in(last: tuple[str, ...], first: tuple[str, ...]) -> bool:
     usual = [_USUAL_GIVEN[word] for word in words & _USUAL_GIVEN.keys()]
     if usual:
         return all(_says_nothing(word) for word in words.difference(*usual))
-    if not any(map(_is_telling, every)):
+    if not any(map(_is_telling, every)) or _is_code(every):
         return False
     if not words.isdisjoint(_UNKNOWN | _SERIES):
         words -= _CODES_AND_NAMES
     # The family name Green stays, though the given name is unknown.
-    if last and not any(_is_telling(word) or word in _PEOPLE or word in _CODES for word in last):
+    if last and not any(_is_telling(word) or word in _SELDOM_FAMILIES for word in last):
         return _lead(first) in _SERIES and all(map(_says_nothing, words))
     if _lead(last) in _UNKNOWN:
         words = set(first) - _CODES_AND_NAMES
@@ -176,10 +182,18 @@ def _worth(name: tuple[str, ...]) -> Worth:
         return Worth.NONE
     if all(map(str.isdecimal, name)):
         return Worth.NONE
+    if _is_code(name):
+        return Worth.DOUBTFUL
     if all(word in _DOUBTED or len(word) == 1 for word in name) and not _DOUBTED.isdisjoint(name):
         is_label = len(name) > 1 and not _PEOPLE.isdisjoint(name)
         return Worth.NONE if is_label else Worth.DOUBTFUL
     return Worth.REAL
+
+
+def _is_code(name: tuple[str, ...]) -> bool:
+    """Such as P12, which may be the pseudonym by which a study knows someone."""
+    letters = [word for word in name if not word.isdecimal()]
+    return 0 < len(letters) < len(name) and all(len(word) == 1 and word != "x" for word in letters)
 
 
 def _lead(name: tuple[str, ...]) -> str | None:

@@ -45,6 +45,14 @@ def same_tag(one: str, other: str) -> bool:
     return bool(keys & others or keys & others_looser or looser & others)
 
 
+def asks_for(typed: str, identifier: str) -> bool:
+    """As `same_tag`, for a search: who types an issuer does not mean another's number."""
+    if "|" in typed and "|" in identifier:
+        issuers = {unpunctuated(each.partition("|")[0]) for each in (typed, identifier)}
+        return len(issuers) == 1 and same_tag(typed, identifier)
+    return same_tag(typed, identifier)
+
+
 @lru_cache(maxsize=_CACHED)
 def unpunctuated(value: str) -> str:
     """Small letters and digits, with a dash wherever punctuation parts two numbers."""

@@ -171,6 +171,15 @@ def test_one_tag_written_in_two_ways_is_flagged_and_never_merged(one, other):
         assert [(each.patient, each.why) for each in answer.similar] == [(written, "same")]
 
 
+def test_a_search_heeds_the_issuer_that_it_names():
+    tracker = folded(*tagged("H|017", "K|17", "provisional|7K2M-0X41"))
+    assert found(tracker, "17") == ["H|017", "K|17"]
+    assert found(tracker, "h|17") == ["H|017"]
+    assert enquired(tracker, code="h|17") == enquired(tracker, code="H 17") == [("H|017", "tag")]
+    assert found(tracker, "provisional|7K2") == ["provisional|7K2M-0X41"]
+    assert found(tracker, "Al") == []
+
+
 @pytest.mark.parametrize(
     "run",
     [

@@ -48,6 +48,7 @@ STAND_INS = names(
     "Unbekannt/Unbekannt; Unbekannt/männlich ca. 40; Unbekannte Person/; Unbekannter/Mann;"
     "Mustermann/Max; Mustermann/Erika; Musterfrau/; Notfall/Patient 3; k.A./k.A.; Name unbekannt/;"
     "Inconnu/; Inconnue/Femme; Inconnu(e)/; X/; X/X; XXX/XXX; X/Monsieur; Madame X/;"
+    "No/Name; Name/No; Not/Known; Nomen/Nescio; Y/X; Inconnu/Prénom;"
     "Non identifié/; Sans nom/; Senza nome/; Bez jména/; Ohne Namen/;"
     "Neznámý/Muž; Neznámý muž/; Neznámá/Žena; Neznámý/Neznámý; NEZNAMY/; Nezjištěno/; Neznámé/dítě;"
     "Sconosciuto/Uomo; Ignoto/Ignoto; Ignota/Donna; Неизвестный/; Unknown/N.A.; Anonymous/"
@@ -56,6 +57,7 @@ REAL = names(
     "Doe/Samuel; Male/Peter; Na/Kim; Na/; Li/Na; Mann/Thomas; Mann/Donna; Child/Julia; X/Malcolm;"
     "Null/Christopher; Kabila/Patient; Lima/Victor; Bravo/Charlie; Diallo/Alpha; Roe/Ann; Green/;"
     "Doering/John; Smith/John; Novák/Jan; Neznámý/Petr; Mustermann/Holger; Ng/K. A.; Kind/Eva;"
+    "=1+1/; -2/; 😀/;"
     "Traumann/Eva; Unkel/Max; Doe/Victor; Black/Rouge; 李/伟; Chan/Man; Golf/Anna; Doe-Smith/Jane"
 )
 
@@ -90,6 +92,8 @@ def test_real_people_keep_their_names(family, given):
         ("Doe", "Ida", ("Doe", "Ida")),
         ("X", "Ida", ("X", "Ida")),
         ("Male", None, ("Male", None)),
+        ("P12", None, ("P12", None)),
+        ("Test", None, ("Test", None)),
     ],
 )
 def test_half_a_name(family, given, alone):
@@ -140,6 +144,16 @@ def test_the_unidentified_are_not_each_others_duplicates():
     for born in "1900-01-01", "1970-01-01", "1990-05-05":
         tracker = folded(*(identity(tag, "10:00", **JANE | {"birth_date": born}) for tag in "ABC"))
         assert [row.flags for row in tracker.rows.values()] == [(), (), ()]
+
+
+@pytest.mark.parametrize(("family", "given"), names("Male/; Unknown/Ida; Doe/Ida"))
+def test_a_default_date_beside_half_a_name_is_no_conflict_and_no_likeness(family, given):
+    desk = {"family_name": family, "given_name": given, "birth_date": "1970-01-01"}
+    for accounts in permutations([IDA, desk]):
+        row = person(*said(*accounts))
+        assert (shown(row), row.flags) == (IDA, ())
+    tracker = folded(*(identity(tag, "10:00", **desk) for tag in "AB"))
+    assert [row.flags for row in tracker.rows.values()] == [(), ()]
 
 
 def test_a_placeholder_hides_no_marks_or_family_code():
