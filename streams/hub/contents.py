@@ -13,7 +13,7 @@ import orjson
 from streams.errors import UnreadableInput
 from streams.events.entry import Entry
 from streams.formats import detect
-from streams.formats.reading import Item, Message, Problem, Reading, ReadOptions
+from streams.formats.reading import Item, Message, Notice, Problem, Reading, ReadOptions
 from streams.hub import bulk
 from streams.hub.intake import Checked
 
@@ -76,13 +76,18 @@ class Contents:
         """None are kept of an input that is not `whole`."""
         self.whole = True
         self.problems: list[Problem] = []
+        self.doubted: dict[str | None, set[str]] = {}
+        """By row, the columns that drew a warning, such as a cell that was left out."""
 
     def note(self, items: Iterable[Item | Checked]) -> Iterator[Item | Checked]:
         events = 0
         for item in items:
             if isinstance(item, Problem):
                 self.problems.append(item)
-            elif self.whole and isinstance(item, Message | Checked):
+            elif isinstance(item, Notice):
+                if ": " in item.text:
+                    self.doubted.setdefault(item.where, set()).add(item.text.partition(": ")[0])
+            elif self.whole:
                 self.messages.append(item)
                 events += len(item.events) if isinstance(item, Message) else 1
                 if events > COMPARED_EVENTS:
@@ -112,6 +117,11 @@ class Contents:
             for event in each.events:
                 if patient := getattr(event, "patient", None):
                     yield event.incident, event.source, patient, event.at.timestamp()
+
+    def doubted_patients(self) -> Iterator[str]:
+        for each in self.messages if self.doubted else ():
+            if isinstance(each, Message) and each.where in self.doubted:
+                yield from filter(None, (getattr(event, "patient", None) for event in each.events))
 
     @cached_property
     def has_rows(self) -> bool:

@@ -4,7 +4,7 @@ Folding an incident for every file would cost more than storing the file. So eac
 short outline in a memo, and only the loads whose outline fits are compared.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, tzinfo
 from heapq import nsmallest
@@ -48,6 +48,8 @@ class Outline(NamedTuple):
     columns: list[int]
     name: int | None
     digest: str | None
+    doubted: Sequence[int] = ()
+    """The patients of whose rows a cell could not be read."""
 
 
 @dataclass
@@ -140,6 +142,7 @@ class Editions:
                 sorted(map(_checksum, contents.filled_columns))[:100],
                 _name_of(contents),
                 contents.digest,
+                sorted(set(map(_checksum, contents.doubted_patients())))[:100],
             )
             for outlines in self._known, self._unsaved:
                 outlines.setdefault((incident, _shelf(contents)), []).append(outline)
@@ -221,6 +224,10 @@ def _if_edition(
     same_columns = not missing and (contents.is_list or same_name)
     edition = _edition(incident, load, tracker, contents, same_columns=same_columns)
     found = edition.comparison
+    for each in found.differences:
+        # The report with the borrowed time would stand beside the mended one.
+        if each.change == "changed" and "at" in each.after:
+            each.contradicts |= _checksum(each.patient) in outline.doubted
     # A number may be corrected, but a list of other patients with the same times is another list.
     renumbered = found.renumbered if same_name else min(found.renumbered, found.shared)
     if same_file:

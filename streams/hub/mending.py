@@ -103,11 +103,12 @@ class Mending:
 
     def __init__(self, faults: Faults, contents: Contents) -> None:
         self._faults, self._contents = faults, contents
-        self._same: set[Fault] = set()
-        self._mended: list[tuple[Fault, str, bytes]] = []
-        """With the incident and the bytes of what mends it."""
-        self._numbered: list[tuple[Fault, str, str]] = []
-        """Rows that now have a patient, and are otherwise the same. With incident and patient."""
+        self._same: dict[Fault, str | None] = {}
+        """With where in the input the same bytes are."""
+        self._mended: list[tuple[Fault, str, Message]] = []
+        """With the incident and the message that mends it."""
+        self._numbered: list[tuple[Fault, str, Message, str]] = []
+        """Likewise the rows that are the same but for now having a patient, with that patient."""
 
     def watch(self, items: Iterable[Item | Checked]) -> Iterable[Item | Checked]:
         return self._watch(items) if self._faults.by_raw else items
@@ -115,8 +116,8 @@ class Mending:
     def judge(self, is_that_row: Callable[[Fault, str, str], bool]) -> None:
         """Decide on the rows that now have a patient. Call it before they are stored."""
         self._mended += (
-            (fault, incident, fault.raw)
-            for fault, incident, patient in self._numbered
+            (fault, incident, message)
+            for fault, incident, message, patient in self._numbered
             if is_that_row(fault, incident, patient)
         )
 
@@ -125,12 +126,18 @@ class Mending:
         again = {(p.raw, p.field) for p in self._contents.problems}
         again |= {(each.raw, each.field) for each in rejected}
         unread = {raw for raw, _ in again}
-        for fault in self._same:
-            if (fault.raw, None) not in again:
-                yield from (each for each in fault.rejects if (each.raw, each.field) not in again)
-        for fault, incident, raw in self._mended:
-            if raw not in unread and fault.raw not in unread:
-                yield from (each for each in fault.rejects if each.incident in (None, incident))
+        doubted = self._contents.doubted
+        for fault, where in self._same.items():
+            for each in fault.rejects if (fault.raw, None) not in again else ():
+                if (each.raw, each.field) not in again and each.field not in doubted.get(where, ()):
+                    yield each
+        for fault, incident, message in self._mended:
+            if message.raw in unread or fault.raw in unread or fault in self._same:
+                continue
+            for each in fault.rejects:
+                is_read = each.field not in doubted.get(message.where, ())
+                if is_read and each.incident in (None, incident):
+                    yield each
         for fault in self._faults.others:
             if fault.raw not in unread:
                 yield from self._of_a_whole_file(fault)
@@ -148,12 +155,12 @@ class Mending:
     def _see(self, message: Message, incident: str, patient: str | None, name: str | None) -> None:
         faults, raw = self._faults, message.raw
         if same := faults.by_raw.get(raw):
-            self._same.add(same)
+            self._same[same] = message.where
         if not message.one_line:
             parts = _parts(raw) if faults.others else set()
             for fault in faults.others:
                 if len(fault.sound_parts) >= _SHORTEST_MESSAGE and fault.sound_parts <= parts:
-                    self._mended.append((fault, incident, raw))
+                    self._mended.append((fault, incident, message))
             return
         number = fold_case(split_identifier(patient or "")[1])
         in_place = faults.by_place.get(message.where, ())
@@ -165,18 +172,18 @@ class Mending:
         for fault in {*near, *in_place}:
             old = fault.cells or {}
             if _letters(old) == _letters(cells):
-                self._mended.append((fault, incident, raw))
+                self._mended.append((fault, incident, message))
             elif patient is None or is_provisional(patient) or _lacks_number(fault, own):
                 if not _is_same_row(fault, cells, own, fault in in_place, strictly=True):
                     continue
                 if patient is None or any(cell in old.values() for cell in named):
-                    self._mended.append((fault, incident, raw))
+                    self._mended.append((fault, incident, message))
                 elif fault in in_place:
-                    self._numbered.append((fault, incident, patient))
+                    self._numbered.append((fault, incident, message, patient))
             elif any(old.get(key) == cells[key] for key in own) and _is_same_row(
                 fault, cells, set(), fault in in_place, strictly=False
             ):
-                self._mended.append((fault, incident, raw))
+                self._mended.append((fault, incident, message))
 
     def _of_a_whole_file(self, fault: Fault) -> list[Reject]:
         contents = self._contents

@@ -50,14 +50,12 @@ def newcomers(
             continue
         found.append(new := Newcomer(spelt[key], summary(own), is_provisional(key)))
         if known and not new.provisional:
-            in_a_run = _has_neighbour(key, in_use)
-            new.similar = [
-                Lookalike(each.identifier, each.why)
-                for each in look_up(tracker, new.patient).similar
+            similar = look_up(tracker, new.patient).similar
+            likely = [each for each in similar if each.why == "same"]
+            if not likely and not _has_neighbour(key, in_use):
                 # Two numbers in one list are two people.
-                if each.why == "same"
-                or not (in_a_run or identifier_key(each.identifier, issuers) in spelt)
-            ]
+                likely = [e for e in similar if identifier_key(e.identifier, issuers) not in spelt]
+            new.similar = [Lookalike(each.identifier, each.why) for each in likely]
     return sorted(found, key=lambda n: (not n.similar, not n.provisional, name_order(n.patient)))
 
 

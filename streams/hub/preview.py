@@ -1,17 +1,16 @@
 """A file as it would be read: the whole way in, up to a journal that only counts."""
 
 from collections import Counter
-from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta
+from dataclasses import dataclass, field
+from datetime import datetime
 from typing import cast
 
 from streams.errors import UnreadableInput
 from streams.events.names import identifier_key, place_key
 from streams.events.times import from_millis, to_millis
 from streams.formats import detect
-from streams.formats.reading import Item, Message, Reading
+from streams.formats.reading import Reading
 from streams.formats.sheets.context import FIRST_INCIDENT
 from streams.formats.sheets.explain import starter
 from streams.formats.sheets.lists import List, NoList, any_table, find_lists
@@ -19,7 +18,7 @@ from streams.hub.contents import Contents, Input
 from streams.hub.directory import Outlook
 from streams.hub.editions import Edition, Editions
 from streams.hub.hub import Hub
-from streams.hub.intake import Checked, Intake, Receipt
+from streams.hub.intake import Intake, Receipt
 from streams.hub.loading import into_own_incident
 from streams.hub.newcomers import Newcomer, newcomers
 from streams.hub.undoing import Located
@@ -65,6 +64,12 @@ class Preview:
     def patients(self) -> int:
         return sum(map(len, self.tally.patients.values()))
 
+    @property
+    def needs_day(self) -> bool:
+        """Whether the list has times that nothing in it dates."""
+        said = (*self.receipt.warnings, *(each.reason for each in self.receipt.rejects))
+        return any("its times have no date" in text for text in said)
+
 
 @dataclass
 class _Noting(Reading):
@@ -109,25 +114,6 @@ class Previewer:
                 with self._hub.follow(incident).tracker() as tracker:
                     preview.new += newcomers(tracker, named, contents.entries.get(incident, ()))
         return preview
-
-    def needs_day(self, preview: Preview) -> bool:
-        """Whether the list has times that nothing in it dates: another day would move them."""
-        given = preview.given
-        if given.options.at or not preview.lists:
-            return False
-        day = max(preview.tally.span, default=self._hub.now()) + timedelta(days=3)
-        probe = replace(given, options=replace(given.options, at=day.date().isoformat()))
-        times = self._exact_times(probe)
-        if not preview.receipt.accepted:
-            return bool(times)
-        return times != self._exact_times(given)
-
-    def _exact_times(self, given: Input) -> set[datetime]:
-        items: Iterator[Item | Checked] = given.read(Reading(given.options, self._outlook))
-        with suppress(UnreadableInput):
-            events = (event for item in items if isinstance(item, Message) for event in item.events)
-            return {event.at for event in events if not event.time_estimated}
-        return set()
 
 
 def _format_and_lists(given: Input) -> tuple[str | None, list[List]]:

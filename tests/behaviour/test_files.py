@@ -70,9 +70,9 @@ def test_a_load_is_undone_in_every_incident_unless_one_is_named(site):
 
 
 def test_a_reject_leaves_when_mended_and_returns_when_that_is_undone(site):
-    bad = "Tag,Triage,Time\nA1,red,10:05\nA2,purple,10:06\nA3,purple,10:06\n"
+    bad = "Tag,Time,Note\nA1,10:05,dry\nA2,10:06,cold, wet\nA3,10:06,cold, wet\n"
     first, _ = ingest(site, "a.csv", bad, "--incident", "a7", exit_code=1)
-    mending, _ = ingest(site, "b.csv", "Tag,Triage,Time\nA2,yellow,10:06\n")
+    mending, _ = ingest(site, "b.csv", 'Tag,Time,Note\nA2,10:06,"cold, wet"\n')
     assert [each["where"] for each in site.json("rejects")] == ["line 4"]
     remedies = [(r["remedy"], r["load"], r["load_name"]) for r in site.json("rejects", "--all")]
     assert sorted(remedies, key=str) == [("mended", mending, "b.csv"), (None, None, None)]

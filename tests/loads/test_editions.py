@@ -31,6 +31,7 @@ def warnings(loaded):
 CORRECTED = {
     "a colour": (LIST, LIST.replace("red", "green"), "category was red, now green"),
     "a time": (LIST, LIST.replace("10:05", "10:15"), "time was 10:05, now 10:15"),
+    "a time that could not be read": (LIST.replace("10:07", "10:O7"), LIST, "empty, now 10:07"),
     "a name": (LIST, LIST.replace("Meier", "Maier"), "family name was Meier, now Maier"),
     "a tag": (LIST, LIST.replace("A3", "A8"), "A3 (Lang, green) is no longer in it"),
     "a row taken out": (LIST, sheet(A1, A2), "A3 (Lang, green) is no longer in it"),
@@ -61,6 +62,7 @@ HARMLESS = {
     "a row more": (sheet(A1, A2), LIST),
     "an earlier row more": (sheet(A2, A3), LIST),
     "cells filled in": (sheet("A1,,red,10:05,,", "A2,Roth,yellow,10:06,H1,", A3), LIST),
+    "a time filled in": (LIST.replace("10:07", ""), LIST),
     "a second triage": (LIST, sheet(A1, A2, A3, "A1,Meier,green,11:00,,")),
     "a longer note": ("Tag,Time,Note / A1,10:05,cold", "Tag,Time,Note / A1,10:05,cold; wet"),
     "a colour in other words": (LIST, LIST.replace("red", "rot")),
@@ -160,7 +162,7 @@ def test_a_preview_points_out_slips_but_no_runs_of_tags(hub):
     found = {
         each.patient: {like.patient: like.why for like in each.similar} for each in preview.new
     }
-    assert found.pop("T017")["T-017"] == "same"
+    assert found.pop("T017") == {"T-017": "same"}
     assert found.pop("T-081")["T-018"] == "slip"
     assert (found.pop("T-021"), found.pop("T-022")) == ({}, {})
     assert [each.patient for each in preview.new if each.provisional] == list(found) != []
@@ -181,8 +183,7 @@ def test_a_preview_points_out_slips_but_no_runs_of_tags(hub):
 def test_a_preview_asks_for_the_day_of_bare_times(hub, started, content, needed):
     if started:
         load(hub, lines(incident(started_at=iso("10:00"))))
-    previewer = Previewer(hub)
-    assert previewer.needs_day(previewer.preview(given(content, at=None))) is needed
+    assert Previewer(hub).preview(given(content, at=None)).needs_day is needed
 
 
 def test_a_preview_shows_the_incident_that_a_file_names(hub):

@@ -22,14 +22,18 @@ LIST = f"{HEAD}\nA1,red,10:05,\nA2,green,10:06,\nA3,green,10:07,"
 BAD_TIME = adt("A01", occurred="20269902")
 
 
+def rejected_row(hub, row, field, where="line 3"):
+    """As the first release kept a row of which it had stored only a part, or nothing."""
+    cells = {head: cell for head, cell in zip(HEAD.split(","), row.split(","), strict=True) if cell}
+    raw = json.dumps(cells, separators=(",", ":")).encode()
+    hub.journal.append(Batch(rejects=[Reject("a.csv", where, field, "is wrong", raw, "a7", 0)]))
+
+
 def left(hub):
     return [each.reject for each in list_rejects(hub)]
 
 
 MENDED = {
-    "a cell": (f"{HEAD} / A1,purple,10:05,", f"{HEAD} / A0,red,10:00, / a1,red,10:05,H"),
-    "a cell and its neighbour": (f"{HEAD} / A1,purple,10:05,H1", f"{HEAD} / A1,red,10:05,H2"),
-    "a time": (f"{HEAD} / A0,red,10:00, / A1,red,10:1O,", f"{HEAD} / A1,red,10:10,"),
     "a missing quote": (
         "Tag,Time,Note / A1,10:05,cold, wet",
         'Tag,Time,Note / A1,10:05,"cold, wet"',
@@ -39,7 +43,6 @@ MENDED = {
     "a brace": (lines(OTHER, RED)[:-1], lines(RED)),
     "a number, in the same file": (lines(OTHER, NOBODY), lines(OTHER, RED)),
     "a message": (BAD_TIME, adt("A01", occurred="10:55")),
-    "a message's number": (adt("A01", pid={"f3": ""}, pv1={"f19": ""}), adt("A01")),
     "headings": (LIST.replace(HEAD, "Kod,Szin,Ido,Hova"), LIST),
     "headings, as a workbook": (LIST.replace(HEAD, "Kod,Szin,Ido,Hova"), xlsx(cells_of(LIST))),
     "a download": (
@@ -61,16 +64,6 @@ def test_it_leaves_while_the_mending_load_stands(hub, bad, good):
 
 
 UNMENDED = {
-    "another patient's row": (f"{HEAD} / A1,purple,10:05,", f"{HEAD} / A2,red,10:05,"),
-    "a later triage": (f"{HEAD} / A1,purple,10:05,", f"{HEAD} / A1,red,11:30,"),
-    "an older state of the row": (
-        f"{HEAD} / A0,red,10:00, / A1,purple,10:05,H",
-        f"{HEAD} / A1,,10:05,H",
-    ),
-    "another colour at another time": (
-        f"{HEAD} / A0,red,10:00, / A1,red,soon,",
-        f"{HEAD} / A1,green,11:00,",
-    ),
     "another patient's event": (
         lines(RED | {"category": "purple"}),
         lines(RED | {"patient": "A2"}),
@@ -97,10 +90,41 @@ def test_it_stays_though_standard_input_is_used_again(hub, bad, other):
     assert left(hub) == rejects != []
 
 
-def test_it_stays_while_the_bad_row_is_still_there(hub):
-    both = f"{HEAD} / A1,red,10:05, / A1,purple,10:05,"
+@pytest.mark.parametrize(
+    ("row", "field", "later", "mended"),
+    [
+        ("A1,purple,10:05,", "Triage", "A0,red,10:00, / a1,red,10:05,H", True),
+        ("A1,purple,10:05,H1", "Triage", "A1,red,10:05,H2", True),
+        ("A1,red,10:1O,", "Time", "A1,red,10:10,", True),
+        ("no tag,red,10:05,", "Tag", "no tag,red,10:05,", True),
+        ("A1,purple,10:05,", "Triage", "A1,purple,10:05,", False),
+        ("A1,purple,10:05,", "Triage", "A1,mauve,10:05,", False),
+        ("A1,purple,10:05,", "Triage", "A1,red,10:05, / A1,purple,10:05,", False),
+        ("A1,purple,10:05,", "Triage", "A2,red,10:05,", False),
+        ("A1,purple,10:05,", "Triage", "A1,red,11:30,", False),
+        ("A1,purple,10:05,H", "Triage", "A1,,10:05,H", False),
+        ("A1,red,soon,", "Time", "A1,green,11:00,", False),
+        ("no tag,red,10:05,", "Tag", "B0,red,10:00, / B1,red,10:05,", False),
+    ],
+)
+def test_a_row_that_the_first_release_rejected(hub, row, field, later, mended):
+    rejected_row(hub, row, field)
+    assert load(hub, f"{HEAD} / {later}").receipt.load
+    assert len(left(hub)) == (not mended)
+
+
+def test_a_row_with_no_number_is_known_by_its_name(hub):
+    raw = b'{"Name":"Ida Brandt","Time":"10:06"}'
+    hub.journal.append(Batch(rejects=[Reject("a.csv", "line 9", "Tag", "", raw, "a7", 0)]))
+    load(hub, "Tag,Name,Time / B1,Eva Brandt,10:06")
+    assert left(hub)
+    load(hub, "Tag,Name,Time / B2,Ida Brandt,10:06")
+    assert left(hub) == []
+
+
+def test_it_stays_while_the_bad_line_is_still_there(hub):
     for _ in range(2):
-        load(hub, both, "list.csv")
+        load(hub, lines(RED, RED | {"category": "purple"}), "a.json")
     assert len(left(hub)) == 1
 
 
@@ -119,22 +143,8 @@ def test_the_same_bytes_are_read_with_a_zone_and_an_incident(hub):
     assert len(left(hub)) == 2
 
 
-def test_rejects_of_the_first_release_leave_once_their_rows_are_read(hub):
-    rows = {"Tag": "no tag", "Triage": "red", "Time": "10:05"}, {"Name": "Brandt", "Time": "10:06"}
-    raws = (json.dumps(row, separators=(",", ":")).encode() for row in rows)
-    hub.journal.append(
-        Batch(
-            rejects=[Reject("a.csv", "line 2", "Tag", "is missing", raw, "a7", 0) for raw in raws]
-        )
-    )
-    load(hub, "Tag,Triage,Time / B1,red,10:05")
-    assert len(left(hub)) == 2
-    load(hub, "Tag,Name,Triage,Time / no tag,,red,10:05 / B2,Brandt,,10:06")
-    assert left(hub) == []
-
-
 def test_a_replacement_takes_its_edition_s_rejects_but_not_those_that_it_repeats(hub):
-    rows = "A1,red,10:05,", "A2,purple,10:06,", "A3,mauve,10:07,"
+    rows = "A1,red,10:05,", "A2,red,10:06,H,1", "A3,red,10:07,H,2"
     first = load(hub, "\n".join((HEAD, *rows)), "list.csv").receipt.load
     second = load(hub, "\n".join((HEAD, *rows[:2])), "list.csv", replaces=first).receipt.load
     remedies = [

@@ -54,7 +54,7 @@ async def post_events(
 def _store(upload: Upload) -> Response:
     caller, given, live = upload.caller, upload.given, not upload.given.backfill
     if upload.is_load:
-        with Loader(caller.hub, caller.name, personal=caller.personal) as loader:
+        with Loader(caller.hub, upload.by, personal=caller.personal) as loader:
             loaded = loader.load(upload.input, replaces=upload.replaces(), key=given.key, live=live)
     else:
         sent = upload.input

@@ -59,6 +59,8 @@ class InputOptions(Parameters):
     `filename`, `backfill` or `replace` always is one."""
     replace: str | None = None
     """The load of which this is a new edition. For operators only."""
+    by: Name | None = None
+    """Who loads it; else the caller. With a token, the token's name is recorded too."""
     key: Name | None = None
     """Any text that is unique to this upload. A retry with the same key is the same load."""
 
@@ -93,7 +95,7 @@ class InputOptions(Parameters):
 
 # An empty one counts as absent, as a form sends it.
 _TEXT = frozenset(InputOptions.model_fields) - {"backfill", "load"}
-_CHOICES = _TEXT - {"tz", "at", "scale", "map", "filename", "replace", "key"}
+_CHOICES = _TEXT - {"tz", "at", "scale", "map", "filename", "replace", "by", "key"}
 
 
 def _mapping(folder: Path | None, name: str) -> Path:

@@ -80,7 +80,7 @@ def _preview(upload: Upload) -> Response:
             "patients": preview.patients,
             "first_at": min(tally.patients_span, default=None),
             "last_at": max(tally.patients_span, default=None),
-            "needs_day": previewer.needs_day(preview),
+            "needs_day": preview.needs_day,
             "other_incidents": preview.other_incidents,
             "lists": lists,
             "meanings": MEANINGS if lists else {},

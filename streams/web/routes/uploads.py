@@ -41,6 +41,11 @@ class Upload:
             return True
         return any(f.name is not None or holds_a_list(f.data, sent.options) for f in sent.files)
 
+    @property
+    def by(self) -> str:
+        by, name = self.given.by or self.caller.name, self.caller.name
+        return f"{by[:200]} ({name})" if self.caller.token and by != name else by
+
     def replaces(self) -> Located | None:
         if not self.given.replace:
             return None

@@ -1,209 +1,176 @@
-// Files in any format that Tagtrail reads, and what could not be read.
+// Files in any format that Tagtrail reads: shown before they are stored, then listed as loads.
 
-import { get, incidentPath, rejectInWords, request } from "../core/api.js";
+import { get, incidentPath } from "../core/api.js";
 import { h, render } from "../core/dom.js";
 import { may } from "../core/session.js";
-import { when } from "../core/time.js";
-import { link, withQuery } from "../core/url.js";
-import { joined, t } from "../core/words.js";
-import { button, failure, input, labelled, panel, select } from "../parts/controls.js";
+import { link } from "../core/url.js";
+import { t } from "../core/words.js";
+import { filesIn } from "../files/dropped.js";
+import { loadsPanel, rejectsPanel } from "../files/loads.js";
+import { isPlain, previewView } from "../files/preview.js";
+import { resultView } from "../files/results.js";
+import { Uploads } from "../files/uploads.js";
+import { button, failure, panel, showMore, suggestions } from "../parts/controls.js";
 import { showIncident } from "../parts/frame.js";
-import { zoneInput } from "../parts/zones.js";
+import { reporting } from "../parts/toast.js";
 
-const LISTED = 10;
-const state = { uploads: [], rejects: [], over: false };
-let queue = Promise.resolve();
+const REJECTS = 200;
+const PREVIEWS = 10;
+const ZONES = suggestions("zones", ["UTC", ...Intl.supportedValuesOf("timeZone")]);
+
+const uploads = new Uploads(draw, refresh);
+const page = { uploads, loads: [], rejects: [], draw, refresh, store, cancel, chooseEdition };
+const state = { over: false, skipped: [], shown: PREVIEWS, replacing: null, problem: null };
 
 export async function open() {
-  showIncident(await get(incidentPath()));
+  page.incident = await get(incidentPath());
   // Anywhere on the page: beside the box, the browser would leave for the file.
   addEventListener("dragover", (event) => hover(event, true));
   addEventListener("dragleave", (event) => hover(event, false));
-  addEventListener("drop", (event) => {
-    hover(event, false);
-    add(event.dataTransfer.files);
-  });
-  await refreshRejects();
+  addEventListener("drop", reporting(drop));
+  addEventListener(
+    "beforeunload",
+    (event) => uploads.waiting.some(({ sending }) => sending) && event.preventDefault(),
+  );
+  await refresh();
 }
 
 function hover(event, over) {
   event.preventDefault();
+  if (state.over === over) return;
   state.over = over;
   draw();
 }
 
-function add(files) {
-  for (const file of files) {
-    const upload = { key: state.uploads.length, file };
-    state.uploads.unshift(upload);
-    enqueue(upload);
+async function drop(event) {
+  hover(event, false);
+  const { files, skipped } = await filesIn(event.dataTransfer);
+  state.skipped = skipped;
+  add(files);
+}
+
+function add(files, options) {
+  const first = uploads.waiting.length;
+  for (const file of files) uploads.add(file, { ...options });
+  draw();
+  document.getElementById(uploads.waiting[first]?.key)?.focus();
+}
+
+function chooseEdition(load) {
+  state.replacing = load;
+  document.getElementById("edition-chooser").click();
+}
+
+async function store(some, replace) {
+  await uploads.store(some, replace);
+  if (some.every(({ receipt }) => receipt)) moveFocus();
+}
+
+function cancel(upload) {
+  uploads.cancel(upload);
+  moveFocus();
+}
+
+/** The button that was pressed is gone. */
+function moveFocus() {
+  if (document.activeElement === document.body)
+    document.getElementById(uploads.waiting[0]?.key ?? "choose")?.focus();
+}
+
+/** A file may have changed the settings, who is known, and which rejects remain. */
+async function refresh() {
+  try {
+    page.incident = await get(incidentPath());
+    if (may("operator"))
+      [page.loads, page.rejects] = await Promise.all([
+        get(incidentPath("loads")),
+        get(incidentPath("rejects"), { limit: REJECTS }),
+      ]);
+    state.problem = null;
+  } catch (error) {
+    state.problem = `${t("files.stale")} ${error.message}`;
   }
-}
-
-/** One at a time and in order, since a file may set the zone or the places for the next. */
-function enqueue(upload) {
-  Object.assign(upload, { receipt: null, problem: null });
-  const options = Object.fromEntries(new FormData(document.getElementById("options")));
-  const url = withQuery(incidentPath("events"), { ...options, filename: upload.file.name });
-  draw();
-  queue = queue.then(async () => {
-    try {
-      upload.receipt = await request("POST", url, { body: upload.file, patience: 0 });
-    } catch (error) {
-      if (error.answer?.rejects) upload.receipt = error.answer;
-      else upload.problem = error.message;
-    }
-    await refreshRejects();
-  });
-}
-
-async function refreshRejects() {
-  if (may("operator"))
-    state.rejects = await get(incidentPath("rejects"), { limit: 50 }).catch(() => state.rejects);
-  draw();
+  showIncident(page.incident);
+  uploads.previewAll();
 }
 
 function draw() {
-  const chosen = ({ target }) => {
-    add([...target.files]);
-    target.value = "";
-  };
+  const { waiting, stored } = uploads;
   const toBoard = may("viewer") && h("a.button.slim", { href: link("board") }, t("files.toBoard"));
+  const showAll = () => {
+    state.shown = Infinity;
+    draw();
+  };
   render(
     document.getElementById("main"),
     h(
-      "div.narrow.stack",
+      "div.narrow.stack.files",
       h("h1", t("screen.files")),
-      h(
-        "div.panel",
-        h(
-          "div.drop",
-          { class: state.over && "over" },
-          h("strong", t("files.drop")),
-          h("span.quiet", t("files.formats")),
-          button(t("files.choose"), () => document.getElementById("chooser").click(), {
-            class: "primary",
-          }),
-          h("input", {
-            id: "chooser",
-            type: "file",
-            multiple: true,
-            hidden: true,
-            onchange: chosen,
-          }),
-        ),
-        options(),
-      ),
+      dropView(),
+      waiting.length > 1 && severalView(waiting),
+      waiting.slice(0, state.shown).map((upload) => previewView(upload, page)),
+      showMore(waiting.length - state.shown, showAll),
       h(
         "div",
         { key: "uploads", "aria-live": "polite" },
-        state.uploads.length > 0 &&
+        stored.length > 0 &&
           panel(
             "uploads",
             t("files.results"),
             toBoard,
-            h("ul.lines", state.uploads.map(uploadView)),
+            h(
+              "ul.lines",
+              stored.map((each) => resultView(each, page.loads)),
+            ),
           ),
       ),
-      state.rejects.length > 0 &&
-        panel(
-          "rejects",
-          t("files.rejects"),
-          null,
-          h("ul.lines", [...state.rejects].reverse().map(rejectView)),
-        ),
+      failure(state.problem),
+      loadsPanel(page),
+      rejectsPanel(page.rejects, REJECTS),
+      ZONES,
     ),
   );
 }
 
-function options() {
-  const ages = [
-    ["true", t("files.old")],
-    ["false", t("files.new")],
-  ];
+function dropView() {
+  const chooser = (id, props, options) => {
+    const onchange = ({ target }) => {
+      add([...target.files], options?.());
+      target.value = "";
+    };
+    return h("input", { id, key: id, type: "file", hidden: true, onchange, ...props });
+  };
   return h(
-    "details",
-    h("summary", t("files.options")),
+    "div.panel",
+    { key: "drop" },
     h(
-      "form.fields",
-      { id: "options", onsubmit: (event) => event.preventDefault() },
-      zoneInput("tz", { hint: t("files.zoneHint") }),
-      input("at", t("files.at"), { type: "datetime-local", hint: t("files.atHint") }),
-      input("scale", t("files.scale"), { hint: t("files.scaleHint") }),
-      input("place", t("filter.place"), { hint: t("files.placeHint") }),
-      input("source", t("files.source")),
-      labelled(
-        t("files.dateOrder"),
-        select(
-          [
-            ["", t("frame.auto")],
-            ...["dmy", "mdy", "ymd"].map((order) => [order, t(`files.${order}`)]),
-          ],
-          { name: "date_order" },
-        ),
-      ),
-      labelled(
-        t("files.repeatedHour"),
-        select(
-          [
-            ["", t("frame.auto")],
-            ["first", t("files.firstHour")],
-            ["second", t("files.secondHour")],
-          ],
-          { name: "repeated_hour" },
-        ),
-      ),
-      input("sheet", t("files.sheet")),
-      input("map", t("files.map"), { hint: t("files.mapHint") }),
-      input("encoding", t("files.encoding"), { placeholder: "cp1250" }),
-      labelled(t("files.known"), select(ages, { name: "backfill" })),
+      "div.drop",
+      { class: state.over && "over" },
+      h("strong", t("files.drop")),
+      h("span.quiet", t("files.formats")),
+      button(t("files.choose"), () => document.getElementById("chooser").click(), {
+        id: "choose",
+        class: "primary",
+      }),
+      chooser("chooser", { multiple: true }),
+      chooser("edition-chooser", {}, () => ({ replace: state.replacing })),
     ),
+    state.skipped.length > 0 &&
+      h("p.small", t("files.skipped", { names: state.skipped.join(", ") })),
   );
 }
 
-function uploadView(upload) {
-  const { file, receipt, problem } = upload;
-  const notes = receipt ? [...receipt.rejects.map(rejectInWords), ...receipt.warnings] : [];
-  const failed = Boolean(problem || receipt?.rejected);
-  const counts = receipt && [
-    t("files.accepted", { n: receipt.accepted }),
-    receipt.duplicates && t("files.duplicates", { n: receipt.duplicates }),
-    receipt.rejected && t("files.rejected", { n: receipt.rejected }),
-  ];
+function severalView(waiting) {
+  const plain = waiting.filter((upload) => isPlain(upload, page.incident));
+  const disabled = !plain.length || waiting.some(({ busy }) => busy);
   return h(
-    "li",
-    { key: upload.key },
+    "div.panel.several",
+    { key: "several" },
     h(
-      "div.grow",
-      h("strong", file.name),
-      problem
-        ? failure(problem)
-        : h(
-            "p",
-            { class: failed ? "alarm" : receipt && "good" },
-            receipt ? joined(counts) : t("files.reading"),
-          ),
-      h(
-        "ul.small",
-        notes.slice(0, LISTED).map((note) => h("li", note)),
-      ),
-      notes.length > LISTED && h("p.small.quiet", t("common.more", { n: notes.length - LISTED })),
-    ),
-    failed && button(t("files.again"), () => enqueue(upload), { class: "slim" }),
-  );
-}
-
-function rejectView(reject) {
-  return h(
-    "li",
-    h(
-      "details.grow",
-      h(
-        "summary",
-        rejectInWords(reject),
-        h("div.small.quiet", joined([when(reject.received_at), reject.origin])),
-      ),
-      h("pre", reject.raw.slice(0, 4000)),
+      "div.row",
+      h("p.grow", t("files.waiting", { n: waiting.length, ready: plain.length })),
+      button(t("files.addAll", { n: plain.length }), () => store(plain), { disabled }),
+      button(t("files.cancelAll"), () => waiting.filter(({ sending }) => !sending).forEach(cancel)),
     ),
   );
 }
