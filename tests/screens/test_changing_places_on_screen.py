@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from streams.events.names import place_key
 from tests.screens.post import answer, press
 from tests.support.browser import PHONE, violations
-from tests.support.events import arrived, departed
+from tests.support.events import arrived, departed, incident
 
 
 def places(post):
@@ -35,7 +35,7 @@ def test_places_are_merged_renamed_cleared_and_removed(post):
 
     press(page, "Add a place")
     answer(page, "Save", {"Name": "tent 1"})
-    expect(dialog).to_contain_text("“Tent 1” exists already (Treatment")
+    expect(dialog).to_contain_text("“tent 1” exists already: Tent 1 (Treatment")
     answer(page, "Save", {"Name": "Gym", "Other names": "Riverside"})
     expect(dialog).to_contain_text("“Riverside” is a place of its own (Hospital, 1 here)")
     press(dialog, "Cancel")
@@ -102,3 +102,13 @@ def test_screens_and_server_agree_on_which_names_are_one(post):
     ])"""
     keys, alike = post.open("tags").evaluate(script, names)
     assert (keys, alike) == (list(map(place_key, names)), [True, True, False, False])
+
+
+def test_beginning_from_a_stale_list_overwrites_nothing(post):
+    page = post.open("incidents")
+    page.get_by_label("Name").fill("Stale drill")
+    page.get_by_label("Real or exercise").select_option("actual")
+    post.client.post("/api/incidents/stale-drill/events", json=incident(mode="exercise"))
+    press(page, "Begin")
+    expect(page.locator(".general code")).to_have_text("stale-drill-2")
+    assert post.client.get("/api/incidents/stale-drill").json()["mode"] == "exercise"

@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 from streams.events.names import place_key
 from streams.tracking import Tracker
 from streams.tracking.near_places import near_spellings, places_like
-from streams.tracking.places import PlaceBook
 from tests.support.events import arrived, departed, entry, folded, incident, moment, retraction
 
 TENT = incident(places=[{"name": "Tent", "kind": "treatment", "capacity": 4, "aliases": ["BHP"]}])
@@ -175,10 +174,12 @@ def test_an_incident_is_closed_in_the_periods_between_closing_and_reopening():
     ],
 )
 def test_only_those_who_use_a_name_that_moved_are_refolded(step, moved):
-    book = PlaceBook(folded(TENT).settings)
-    for patient, place in {"A": "Tent", "B": "bhp", "C": "Tnet", "D": "Bus"}.items():
-        book.mention(patient, entry(arrived(patient, "10:00", place)).body, [])
-    assert book.declare(folded(TENT, step).settings) == moved
+    places = {"A": "Tent", "B": "bhp", "C": "Tnet", "D": "Bus"}
+    tracker = folded(TENT, *(arrived(name, "10:00", place) for name, place in places.items()))
+    for event in step, retraction(step, "12:00"):
+        before = tracker.patients.copy()
+        tracker.apply([entry(event)])
+        assert {name for name in places if tracker.patients[name] is not before[name]} == moved
 
 
 _names = st.sampled_from("PQRS")

@@ -84,8 +84,8 @@ export default {
   "place.alsoCalled": { en: "Also called {names}", de: "Auch genannt: {names}" },
   "place.coordinates": { en: "Coordinates", de: "Koordinaten" },
   "place.exists": {
-    en: "“{name}” exists already ({about}). These values would replace its own.",
-    de: "„{name}“ gibt es schon ({about}). Diese Werte würden die bisherigen ersetzen.",
+    en: "“{typed}” exists already: {name} ({about}). These values would replace its own.",
+    de: "„{typed}“ gibt es schon: {name} ({about}). Diese Werte würden die bisherigen ersetzen.",
   },
   "place.change": { en: "Change {name}", de: "{name} ändern" },
   "place.addAnyway": { en: "It is another place", de: "Es ist ein anderer Ort" },

@@ -13,6 +13,8 @@ import { SCREENS } from "../screens.js";
 
 const LOOK_AGAIN_MS = 2000;
 const atHome = location.pathname === "/";
+/** The incident that this page is beginning, so that a retry begins no second one. */
+let begun = null;
 
 export async function open(main) {
   if (atHome && param("incident")) return enter(param("incident"));
@@ -89,9 +91,15 @@ function otherWays() {
 function creation(incidents) {
   if (session.incident && incidents.length) return null;
   const begin = reporting(async ({ name, mode }) => {
-    const incident = session.incident ?? freeName(name, incidents);
+    if (begun?.name !== name) {
+      // Asked anew: someone else may have begun one under this name since the page was drawn.
+      const current = await get("/api/incidents");
+      if (session.incident && current.length) return enter(session.incident);
+      begun = { name, incident: session.incident ?? freeName(name, current), at: stamp() };
+    }
+    const { incident, at } = begun;
     const timezone = Intl.DateTimeFormat().resolvedOptions().timeZone;
-    await record([{ kind: "incident", name, mode, timezone, started_at: stamp() }], { incident });
+    await record([{ kind: "incident", name, mode, timezone, started_at: at }], { incident });
     location.assign(link("setup", { incident }));
   });
   const modes = [

@@ -80,7 +80,7 @@ function inWords(sets) {
     ...(sets.clear ?? []).map((name) => t("changes.cleared", { what: term("setup", name) })),
     setting("aliases", sets.aliases?.join(", ")),
     setting("tag_issuers", sets.tag_issuers?.join(", ")),
-    ...(sets.places ?? []).map((place) => joined([place.name, joined(valuesOf(place), ", ")], ": ")),
+    ...(sets.places ?? []).map((each) => joined([each.name, joined(valuesOf(each), ", ")], ": ")),
     ...(sets.milestones ?? []).map(({ name, at }) => `${name} (${when(at)})`),
     sets.extra && `${t("changes.other")}: ${Object.keys(sets.extra).join(", ")}`,
   ].filter(Boolean);
@@ -89,7 +89,7 @@ function inWords(sets) {
 
 function changeInWords(change) {
   const { place: name, clear = [], drop_aliases: dropped } = change;
-  const label = (field) => (field === "coordinates" ? t("place.coordinates") : term("setup", field));
+  const label = (field) => term(field === "coordinates" ? "place" : "setup", field);
   return [
     change.rename && t("place.renamed", { name, other: change.rename }),
     change.merge_into && t("place.merged", { name, other: change.merge_into }),

@@ -16,12 +16,7 @@ export function closingPanel({ closed_at: since, closed_by: by }, rows) {
     "closing",
     t("closing.title"),
     since ? button(t("closing.reopen"), reopen) : button(t("closing.close"), () => close(rows)),
-    h(
-      "p.quiet",
-      since
-        ? joined([t("closing.closed"), when(since), by])
-        : t("closing.explained"),
-    ),
+    h("p.quiet", since ? joined([t("closing.closed"), when(since), by]) : t("closing.explained")),
   );
 }
 

@@ -34,6 +34,7 @@ export function placesPanel(listed, settings, redraw) {
     "places",
     t("setup.places"),
     listed && button(t("setup.addPlace"), add, { class: "primary" }),
+    mergeOffers(places),
     places.length
       ? h(
           "ul.lines",
@@ -41,7 +42,6 @@ export function placesPanel(listed, settings, redraw) {
         )
       : h("p.empty", t(listed ? "setup.noPlaces" : "common.loading")),
     showMore(places.length - shown, more),
-    mergeOffers(places),
   );
 }
 
@@ -154,7 +154,7 @@ function differences(values, before, aliases) {
 function nameToAdd(name, question) {
   const known = knownPlace(name, places);
   if (known) {
-    const words = { name: known.name, about: about(known) };
+    const words = { typed: name, name: known.name, about: about(known) };
     question("exists", h("p", t("place.exists", words)), t("place.change", words));
     return known.name;
   }
