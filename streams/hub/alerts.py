@@ -12,7 +12,7 @@ from streams.hub.action import Action, Refused, once
 from streams.hub.live import LiveIncident
 from streams.tracking import Alert, Row, Tracker, fold
 from streams.tracking.acknowledgements import SEEN
-from streams.tracking.alerts import KINDS, Raised, needs_history, raised
+from streams.tracking.alerts import KINDS, Raised, needing_history, raised
 from streams.tracking.replay import as_reported
 from streams.tracking.trail import is_fix
 
@@ -98,7 +98,7 @@ def _raised(
     with live.tracker() as tracker:
         rows, settings = live.rows(at, known_at), live.settings(known_at)
         if known_at:
-            tracker = _as_known(tracker, filter(needs_history, rows), to_millis(known_at))
+            tracker = _as_known(tracker, needing_history(rows, settings), to_millis(known_at))
         return raised(rows, settings, at or known_at or now, tracker, at)
 
 

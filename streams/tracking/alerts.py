@@ -1,5 +1,6 @@
 """What needs someone's attention, given the rows and a moment."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
@@ -89,9 +90,20 @@ def raised(
     return _Review(list(rows), settings, now, tracker, millis_or_none(at)).all()
 
 
-def needs_history(row: Row) -> bool:
-    """Whether this patient's alerts may rest on more than the row."""
-    return bool(row.flags or row.area or (_is_a_living_red(row) and not row.place_kind))
+def needing_history(rows: list[Row], settings: Settings) -> Iterator[Row]:
+    """The patients whose alerts, or whose place's, may rest on more than their rows."""
+    present = Counter(row.place for row in rows)
+    capacities = {place.name: place.capacity for place in settings.places}
+    full = {name for name, most in capacities.items() if most is not None and present[name] > most}
+    for row in rows:
+        place = row.place or row.destination
+        if row.flags or (row.area and place in full):
+            yield row
+        elif place and _is_a_living_red(row) and (row.area or not row.place_kind):
+            declared = settings.place(place)
+            kind = row.place_kind or (declared.kind if declared else None)
+            if not kind or is_site(place, kind):
+                yield row
 
 
 def _is_a_living_red(row: Row) -> bool:

@@ -62,6 +62,10 @@ def test_the_untagged_the_unlocated_and_the_dead_are_shown_for_what_they_are(pos
     page.keyboard.press("Enter")
     expect(open_alerts(page).locator(".tag")).to_have_text(["K-770"])
 
+    post.send(arrived("T-3", "10:50", "St Ana"))
+    page.locator(".merge-offer", has_text="St Ana").get_by_role("button").click()
+    expect(tags_at(page, "St Anna")).to_have_text(["T-3"])
+
 
 def test_the_board_searches_as_the_server_does_and_says_when_it_cannot(post):
     post.send(identity("T-3", "10:04", family_name="Mueller", birth_date="1980-03-21"))

@@ -4,10 +4,12 @@ import { h } from "../core/dom.js";
 import { param, setParams } from "../core/url.js";
 import { t } from "../core/words.js";
 import { choice, panel } from "../parts/controls.js";
+import { liveMergeOffers } from "../parts/place.js";
 import { alertsPanel } from "./alerts.js";
 import { countsPanel } from "./counts.js";
 import { currentFilters, filterBar, isFiltered, matching, NO_FILTERS } from "./filters.js";
 import { hospitalsPanel } from "./hospitals.js";
+import { kindOffers } from "./kinds.js";
 import { patientList } from "./list.js";
 import { mapPanel } from "./map.js";
 import { placeCards } from "./places.js";
@@ -21,6 +23,7 @@ const ALERTS_ON_WALL = 500;
 export function boardView(redraw, { remedies, personal }) {
   let limit = ALERTS_AT_FIRST;
   const search = serverSearch(redraw);
+  const mergeOffers = liveMergeOffers(redraw);
   const change = (values) => {
     setParams({ page: "", ...values });
     redraw();
@@ -39,6 +42,7 @@ export function boardView(redraw, { remedies, personal }) {
     const filters = currentFilters();
     const searched = search(filters.q, picture);
     const rows = matching(picture.all, filters, searched.found);
+    const offers = remedies && [mergeOffers(picture.places), kindOffers(picture.places)];
     return h(
       "div.board",
       alertsPanel(picture, {
@@ -50,7 +54,7 @@ export function boardView(redraw, { remedies, personal }) {
       }),
       countsPanel(picture, filters, show),
       hospitalsPanel(picture, { linked: !picture.moment }),
-      patientsPanel(picture, rows, { filters, searched, change, personal }),
+      patientsPanel(picture, rows, { filters, searched, offers, change, personal }),
       mapPanel(picture, rows, { view: param("map"), choose: (map) => change({ map }), show }),
     );
   };
@@ -73,7 +77,7 @@ export function wallView(redraw) {
   };
 }
 
-function patientsPanel(picture, rows, { filters, searched, change, personal }) {
+function patientsPanel(picture, rows, { filters, searched, offers, change, personal }) {
   const view = param("view") === "list" ? "list" : "";
   const nobody = picture.all.length ? "board.noMatch" : "board.noPatients";
   const list = (narrower) => change({ ...narrower, view: "list" });
@@ -90,6 +94,7 @@ function patientsPanel(picture, rows, { filters, searched, change, personal }) {
       (to) => change({ view: to }),
     ),
     filterBar(picture, filters, change),
+    offers,
     searched.alone && h("p.notice.search-alone", { role: "status" }, t("filter.alone")),
     !rows.length && h("p.empty", t(searched.waiting ? "filter.searching" : nobody)),
     view

@@ -132,7 +132,7 @@ export default {
   "board.view": { en: "View", de: "Darstellung" },
   "board.whoIsWhere": { en: "Who is where", de: "Wer ist wo" },
   "board.some": { en: "Filtered: {shown} of {n}", de: "Gefiltert: {shown} von {n}" },
-  "board.noTag": { en: "no tag", de: "ohne Anhänger" },
+  "board.noTag": { en: "no tag", de: "ohne Nr." },
   "board.deadOnTheWay": { en: "Dead, on the way", de: "Verstorben, unterwegs" },
   "board.hasAlert": { en: "needs attention", de: "Handlungsbedarf" },
   "board.noMatch": {

@@ -1,5 +1,4 @@
 import { boardView } from "../board/board.js";
-import { kindOffers } from "../board/kinds.js";
 import { watchBoard } from "../board/watch.js";
 import { h } from "../core/dom.js";
 import { may } from "../core/session.js";
@@ -16,7 +15,6 @@ export function open(main) {
       "div.stack",
       h("h1.unseen", t("screen.board")),
       !picture.all.length && may("operator") && firstSteps(),
-      may("operator") && kindOffers(picture.places),
       board(picture),
     ),
   );
