@@ -34,6 +34,13 @@ def test_an_alert_is_acknowledged_for_every_board_until_its_cause_changes(post):
 
     post.send(arrived("T-2", "10:50", "Bridge"))
     expect(open_alerts(mine)).to_have_count(2)
+
+    mine.evaluate("() => { performance.now = () => 1e9; }")  # so the list has always just moved
+    post.send(triage("T-0", "10:00", "red"), departed("T-0", "09:00", destination="St Anna"))
+    press(mine, "Confirm arrival: T-0")
+    expect(mine.locator("#toasts")).to_contain_text("The list has just moved")
+    assert post.patients()["T-0"]["status"] == "in_transit"
+
     post.send(incident("11:00", closed=True))
     expect(mine.locator(".alerts")).to_contain_text("so it raises no alerts")
 
