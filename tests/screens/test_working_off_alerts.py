@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.screens.post import answer, count, press, tags_at
+from tests.screens.post import count, press, tags_at
 from tests.support.browser import WALL, violations
 from tests.support.events import arrived, care, departed, identity, incident, iso, triage
 
@@ -17,7 +17,9 @@ def test_an_alert_is_acknowledged_for_every_board_until_its_cause_changes(post):
     assert violations(mine) == []
     post.send(arrived("T-2", "10:40", "Tent 1"))
     expect(open_alerts(mine).last).to_contain_text("still at Tent 1")
-    answer(mine, "Acknowledge", {"Why": "<b>Trapped</b>", "name": "Kim"})
+    mine.locator("dialog [name=reason]").fill("<b>Trapped</b>")
+    mine.locator("dialog [name=by]").fill("Kim")
+    press(mine.get_by_role("dialog"), "Acknowledge")
     expect(mine.get_by_role("dialog")).to_contain_text("has changed since you opened it")
     press(mine, "Acknowledge this too")
 

@@ -1,12 +1,10 @@
 // Taking an alert off the list with who and why, and bringing it back.
 
 import { h } from "../core/dom.js";
-import { reporter, session } from "../core/session.js";
-import { recall, remember } from "../core/storage.js";
 import { t } from "../core/words.js";
-import { input } from "../parts/controls.js";
 import { ask } from "../parts/dialog.js";
 import { step } from "../parts/record.js";
+import { signature, signedStep } from "../patient/signing.js";
 import { detailOf, keyOf, titleOf } from "./alert-words.js";
 
 /** `latest()` is the picture as it is by then, in which the alert may have another cause. */
@@ -16,11 +14,11 @@ export function acknowledge(seen, latest) {
     title: `${t("acknowledge.do")}: ${titleOf(seen)}`,
     content: [
       h("p", detailOf(seen, latest())),
-      input("reason", t("acknowledge.why"), { required: true, hint: t("acknowledge.effect") }),
-      !session.token && input("by", t("acknowledge.who"), { required: true, value: recall("who") }),
+      h("p.small.quiet", t("acknowledge.effect")),
+      signature(),
     ],
     confirm: t("acknowledge.do"),
-    async act({ reason, by = reporter() }, question) {
+    async act({ reason, by }, question) {
       if (!reason || !by) throw new Error(t("acknowledge.giveWhy"));
       const picture = latest();
       const { cause, ...alert } = picture.alerts?.find((a) => keyOf(a) === keyOf(seen)) ?? seen;
@@ -29,8 +27,8 @@ export function acknowledge(seen, latest) {
         question(cause, changed, t("acknowledge.anyway"));
       }
       const done = t("acknowledge.done", { alert: titleOf(alert) });
-      await step("acknowledge", { alert: alert.alert, ...subject, cause, reason, by }, { done });
-      if (!session.token) remember("who", by);
+      const fields = { alert: alert.alert, ...subject, cause };
+      await signedStep("acknowledge", fields, { by, reason }, done);
     },
   });
 }

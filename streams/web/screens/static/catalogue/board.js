@@ -96,8 +96,6 @@ export default {
     en: "It leaves the list on every board, and returns if its cause changes.",
     de: "Die Warnung verlässt die Liste auf allen Bildschirmen und kehrt zurück, wenn sich ihr Anlass ändert.",
   },
-  "acknowledge.why": { en: "Why it needs no more attention", de: "Warum nichts weiter zu tun ist" },
-  "acknowledge.who": { en: "Your name", de: "Ihr Name" },
   "acknowledge.giveWhy": { en: "Say who you are, and why.", de: "Bitte Name und Grund angeben." },
   "acknowledge.changed": {
     en: "This alert has changed since you opened it: {detail}",
