@@ -114,6 +114,20 @@ def test_clearance(world, ask):
     }
 
 
+def test_evacuation(world, ask):
+    left = []
+    for casualty in world.truth:
+        there = [v for v in casualty.visits if v.station.kind in ("scene", "treatment", "transfer")]
+        if there and there[-1].left_at:
+            left.append((category_at(casualty, there[-1].left_at), there[-1].left_at))
+    found = ask("evacuation", "category", "n remaining last_left_at")
+    assert {key: row for key, row in found.items() if row[0]} == {
+        (category,): (len(times), 0, max(times)) for category, times in grouped(left).items()
+    }
+    untimed = sum(count for (count,) in ask("evacuation", "category", "untimed").values())
+    assert untimed == sum(not casualty.tag for casualty in world.truth) > 0
+
+
 def test_dwell(world, ask):
     found = ask("dwell", "place area", "n median_minutes")
     assert {key: row for key, row in found.items() if row[0]} == spread(

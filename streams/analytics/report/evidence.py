@@ -89,6 +89,11 @@ class Evidence:
         return (moment - (self.zero or moment)).total_seconds() / 60
 
     @cached_property
+    def outstanding(self) -> list[Row]:
+        """The living who remain on the site or are unaccounted for."""
+        return [row for row in self.journeys if row["site"] == "remaining" or row["unaccounted"]]
+
+    @cached_property
     def place_kinds(self) -> set[str | None]:
         return {row["place_kind"] for row in self.details["stays"]}
 

@@ -188,24 +188,16 @@ def _hospital_load(evidence: Evidence) -> Measured:
             sentence += f" At {listing(in_turn)}, the record never shows too many at once."
     if any(row["load"] is None for row in full):  # a capacity of 0, of which there is no share
         return Measured(float("inf"), sentence)
-    if not (rows := [row for row in rows if row["load"] is not None]):
+    highest = max((row["load"] for row in rows if row["load"] is not None), default=None)
+    if highest is None:
         return Measured(None, "No hospital has a declared capacity.")
-    highest = 100 * max(row["load"] for row in rows)
-    if not full and (
-        inbound := [f"{r['inbound']:,} to {r['hospital']}" for r in rows if r["inbound"]]
-    ):
-        sentence += f" Sent, with no arrival on record: {listing(inbound)}."
-    # Whoever is still to be placed may go to any of them, or be there unreported.
-    unplaced = sum(
-        each["site"] == "remaining" or (each["unaccounted"] and not each["bound_for"])
-        for each in evidence.journeys
-    )
-    if unplaced and not full:
-        sentence += f" {some(unplaced, 'patient has', 'patients have')} no hospital yet."
-    worst = max((r["patients"] + r["inbound"] + unplaced) / r["capacity"] for r in rows)
-    if any(r["inbound"] for r in evidence["hospitals"] if r["capacity"] == 0):
-        worst = math.inf
-    return Measured(highest, sentence, bounds=(100 * worst,))
+    # Whoever has no arrival yet may go to any of them, or be there unreported.
+    pending = len(evidence.outstanding)
+    if pending and not full:
+        sentence += f" {some(pending, 'patient is', 'patients are')} still to be received"
+        inbound = [f"{r['inbound']:,} to {r['hospital']}" for r in rows if r["inbound"]]
+        sentence += f"; sent so far: {listing(inbound)}." if inbound else "."
+    return Measured(100 * highest, sentence, pending=bool(pending))
 
 
 def _confirmed_arrivals(evidence: Evidence) -> Measured:

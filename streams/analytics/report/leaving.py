@@ -2,7 +2,6 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from streams.analytics.report.evidence import Evidence, Row
@@ -39,13 +38,13 @@ def headline(evidence: Evidence) -> Headline | None:
 
 
 def evacuated(evidence: Evidence, *, reds: bool) -> Measured:
-    who = "red patient" if reds else "survivor"
+    who = "red patient" if reds else "patient"
     rows = [r for r in evidence.journeys if r["site"] != "dead"]
     own = [r for r in rows if r["site_category"] == "red"] if reds else rows
     if not _remaining(rows) and not any(row["site_seen"] for row in evidence.journeys):
         return Measured(None, _NOBODY)
     if not own:
-        return Measured(None, f"No {who} was recorded on the site.")
+        return Measured(None, f"No living {who} was recorded on the site.")
     if evidence.scattered:
         return NO_ZERO
     if remaining := _remaining(own):
@@ -54,7 +53,7 @@ def evacuated(evidence: Evidence, *, reds: bool) -> Measured:
             f"{_names(remaining)}."
         )
         return Measured(evidence.elapsed, sentence + _black(remaining), unfinished=True)
-    return _gone(evidence, own, "evacuated_at", "site", reds=reds)
+    return _gone(evidence, own, who, "site", reds=reds)
 
 
 def scene_cleared(evidence: Evidence, *, reds: bool) -> Measured:
@@ -71,48 +70,40 @@ def scene_cleared(evidence: Evidence, *, reds: bool) -> Measured:
             f"The record ends with {len(there):,} of {some(len(own), who)} still at the scene."
         )
         return Measured(evidence.elapsed, sentence + _black(there), unfinished=True)
-    found = _gone(evidence, own, "cleared_at", "scene", reds=reds)
+    found = _gone(evidence, own, who, "scene", reds=reds)
     if found.value is not None and "treatment" in evidence.place_kinds:
         said = f"{found.sentence} Moving to a treatment area counts as leaving."
         return found._replace(sentence=said)
     return found
 
 
-def _gone(evidence: Evidence, own: list[Row], column: str, place: str, *, reds: bool) -> Measured:
-    """When `own`, who have all left, did so. It is the end only if nobody else could be one."""
-    who = "red patient" if reds else "survivor"
+def _gone(evidence: Evidence, own: list[Row], who: str, place: str, *, reds: bool) -> Measured:
+    """When `own`, who have all left, did so. It is the end only if nobody is outstanding."""
+    column = "evacuated_at" if place == "site" else "cleared_at"
     times = [row[column] for row in own if row[column]]
     if not times:
         return Measured(None, f"No {who} has an exact time of leaving the {place}.")
-    doubts = list(_doubts(evidence, reds=reds))
+    # Someone who was never triaged may be red.
+    others = [r for r in evidence.outstanding if not reds or r["triage"] in ("red", None)]
+    remaining, lost = _remaining(others), [row for row in others if row["site"] == "left"]
     untimed = [row["evacuated_by"] for row in own if not row[column]]
     latest = when(evidence, max(times))
-    if doubts or untimed:
+    if others or untimed:
         sentence = f"{some(len(times), who)} had left the {place} by {latest}."
     else:
         subject = f"The only {who}" if len(own) == 1 else f"The last of {some(len(own), who)}"
         sentence = f"{subject} left the {place} at {latest}."
     if untimed:
         sentence += f" For {len(untimed):,} more, the time of leaving is not known."
-    if doubts:
-        sentence += f" That is not the end: {listing(doubts)}."
-    elif lost := [row for row in own if row["unaccounted"] and place == "site"]:
+    if remaining:
+        which = ", red or not triaged," if reds and not all(r["triage"] for r in remaining) else ""
+        verb = "remains" if len(remaining) == 1 else "remain"
+        sentence += f" But the site is not clear: {_names(remaining)}{which} {verb}."
+    if lost:
         sentence += f" No arrival is on record for {_names(lost)}."
     value = evidence.after(max(times))
     worst = max([value, *(evidence.after(by) if by else math.inf for by in untimed)])
-    return Measured(value, sentence, pending=bool(doubts), floor=bool(doubts), bounds=(worst,))
-
-
-def _doubts(evidence: Evidence, *, reds: bool) -> Iterator[str]:
-    """Someone who was never triaged may be red."""
-    rows = [r for r in evidence.journeys if not reds or r["triage"] in ("red", None)]
-    counts = Counter(reds and not row["triage"] for row in _remaining(rows))
-    if counts[False]:
-        yield f"{some(counts[False], 'red patient' if reds else 'survivor')} not evacuated"
-    if counts[True]:
-        yield f"{some(counts[True], 'patient')} neither triaged nor evacuated"
-    if adrift := sum(r["site"] == "left" and r["unaccounted"] and not r["bound_for"] for r in rows):
-        yield f"{some(adrift, 'patient')} gone to no named place, and not seen since"
+    return Measured(value, sentence, pending=bool(others), floor=bool(remaining), bounds=(worst,))
 
 
 def _remaining(rows: list[Row]) -> list[Row]:

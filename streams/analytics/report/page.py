@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from streams import __version__
 from streams.analytics.catalog import QUERIES
 from streams.analytics.report import curves, words
-from streams.analytics.report.evidence import Evidence, Row, gather
+from streams.analytics.report.evidence import Evidence, gather
 from streams.analytics.report.findings import Finding, findings
 from streams.analytics.report.flow import flow
 from streams.analytics.report.lanes import lanes
@@ -43,7 +43,9 @@ def render_report(
             summary=" ".join(summary(evidence)),
             headline=headline(evidence),
             findings=found,
-            outstanding=_outstanding(evidence),
+            outstanding=sorted(
+                evidence.outstanding, key=lambda row: list(SHAPES).index(row["triage"] or "none")
+            ),
             unmeasured=_by_reason(found),
             flow=flow(evidence),
             evacuation=curves.evacuation(evidence),
@@ -61,12 +63,6 @@ def render_report(
         )
     )
     return page, found
-
-
-def _outstanding(evidence: Evidence) -> list[Row]:
-    """The living who remain or are unaccounted for, most urgent first."""
-    rows = (row for row in evidence.journeys if row["site"] == "remaining" or row["unaccounted"])
-    return sorted(rows, key=lambda row: list(SHAPES).index(row["triage"] or "none"))
 
 
 def _by_reason(found: list[Finding]) -> dict[str, list[Finding]]:
