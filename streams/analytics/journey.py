@@ -106,7 +106,8 @@ class Journey:
         }
 
     def _evacuation(self, row: Row) -> Record:
-        found, category = evacuation(self._course), self._course.triage
+        found = evacuation(self._course)
+        category: str | None = row.triage
         if found.state == "left":
             category = self._category_at(found.about)
             if not found.seen:  # who is first seen elsewhere is triaged after arriving
