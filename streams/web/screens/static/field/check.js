@@ -44,7 +44,9 @@ export class Check {
     const { text, exact } = this;
     const answer = this.#answer;
     const nobody = { alike: [], slips: [] };
-    if (isPlaceholder(text) || answer?.placeholder) return { ...nobody, patient: null };
+    // An issuer with nothing after it is half a number, not a word for none.
+    if (isPlaceholder(text) || (answer?.placeholder && !text.endsWith("|")))
+      return { ...nobody, patient: null };
     const own = [text, asProvisional(text)].find((each) => each && entered.person(each));
     if (own || answer?.known) {
       const patient = own ?? answer.identifier;

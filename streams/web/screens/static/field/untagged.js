@@ -100,11 +100,11 @@ export function askForTag(patient, { known, offline, attach }) {
       const check = new Check(tagIn(values.tag));
       if (!offline()) await check.ask();
       const verdict = check.verdict(known());
-      const { patient: tag, alike } = verdict;
+      const { patient: tag, alike, row, person } = verdict;
       if (!tag || sameNumber(tag, patient)) throw new Error(t("untagged.notATag"));
       const names = { tag: short(tag), patient: short(patient) };
       if (verdict.known) {
-        const owner = verdict.row ? summary(verdict.row) : verdict.person && entered(verdict.person);
+        const owner = row ? summary(row) : person && entered(person);
         const warning = h("p", t("untagged.taken", names));
         question("taken", [warning, owner && h("p", owner)], t("untagged.samePerson"));
       } else if (alike.length) {

@@ -111,9 +111,10 @@ function walkIn(patient, place, at) {
           category && { kind: "triage", category },
           said.length > 0 && { kind: "identity", ...Object.fromEntries(said) },
         ];
+        const done = t("move.arrived", { patient: short(patient), place: place.name });
         await record(
           events.filter(Boolean).map((event) => ({ ...event, patient })),
-          { done: t("move.arrived", { patient: short(patient), place: place.name }), at: moment.at },
+          { done, at: moment.at },
         );
         resolve(true);
       },

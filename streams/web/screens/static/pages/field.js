@@ -107,10 +107,9 @@ async function enter(events, fits = () => true) {
   const unsure = verdict.known === null && !check.exact && !uplink.isDown && verdict.patient;
   const described = state.draft?.patient === patient ? takeDraft() : [];
   const time = { at: moment.at };
-  const entry = enqueue(
-    [...events, ...described].map((each) => (each.kind === "incident" ? each : { ...each, patient })),
-    { time, holdMs: verdict.doubtful ? outbox.LONGEST_HOLD_MS : unsure && 2 * PATIENCE_MS },
-  );
+  const holdMs = verdict.doubtful ? outbox.LONGEST_HOLD_MS : unsure && 2 * PATIENCE_MS;
+  const named = events.map((event) => (event.kind === "incident" ? event : { ...event, patient }));
+  const entry = enqueue([...named, ...described], { time, holdMs });
   const last = (state.last = { ...outbox.eventsOf(entry)[0], earlier: time.at });
   navigator.vibrate?.(40);
   // Both are cleared, so that a missed scan cannot give the next patient's category to this one,

@@ -87,7 +87,8 @@ function unannounced(place, desk) {
     try {
       recorded = !tag || (await desk.read(tag, place));
     } finally {
-      if (!recorded && !field.value && !isSignIn(tag)) Object.assign(field, { value: tag }).select();
+      if (!recorded && !field.value && !isSignIn(tag))
+        Object.assign(field, { value: tag }).select();
     }
   });
   return panel(
