@@ -62,6 +62,10 @@ def test_the_numbers_outlast_a_spreadsheet_s_own_dates_and_numbers(desk):
     first = desk.take(delimited([top, ["", "21.03.1980", "1", "09.05.2026 10:01"]]))
     typed = ["", datetime.date(1980, 3, 21), 1.0, datetime.datetime(2026, 5, 9, 10, 1)]
     assert desk.take(xlsx([top, typed])).keys() == first.keys()
+    for born in "21 Mar 1980", "29301":
+        assert (
+            desk.take(delimited([top, ["", born, "1", "2026-05-09 10:01"]])).keys() == first.keys()
+        )
 
 
 def test_the_numbers_outlast_what_is_filled_in_later(desk):

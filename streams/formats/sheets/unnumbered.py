@@ -23,7 +23,7 @@ from streams.formats.sheets.grid import Line, Repeated
 from streams.formats.sheets.headings import role_of
 from streams.formats.sheets.mapping import TIME_FIELDS, Cell, Rule, Value
 from streams.formats.sheets.scales import is_category, names_category
-from streams.formats.sheets.stamps import read_stamp
+from streams.formats.sheets.stamps import WrittenDate, read_stamp
 from streams.formats.sheets.values import written_birth
 from streams.tracking.stand_ins import is_stand_in_name
 
@@ -247,7 +247,8 @@ def _shows_a_person(said: list[_Said]) -> bool:
 
 
 def _plain(said: _Said) -> str:
-    return f"{said.field}={_plain_text(said.text)}"
+    born = written_birth(said.text) if said.field == "birth_date" else None
+    return f"{said.field}={_plain_day(born) if born else _plain_text(said.text)}"
 
 
 def _plain_text(text: str) -> str:
@@ -255,5 +256,11 @@ def _plain_text(text: str) -> str:
     with suppress(UnreadableInput):
         if re.search(r"\d[:./-]\d+[:./-]\d|\d:\d\d", text):
             day, clock = read_stamp(text)[:2]
-            return f"{day and (*sorted(day[:2]), (day.year or 0) % 100)} {clock or None}"
-    return words.key(re.sub(r"(?<=\d)[.,]0+$", "", text))
+            return f"{day and _plain_day(day)} {clock or None}"
+        return f"{words.number(text):.15g}"
+    return words.key(text)
+
+
+def _plain_day(day: WrittenDate) -> str:
+    """Whichever of day and month comes first."""
+    return f"{min(day[:2])}/{max(day[:2])}/{(day.year or 0) % 100}"
