@@ -264,6 +264,8 @@ def test_both_records_are_shown_before_a_link(post):
     answer(page, "Attach a tag", {"The new tag": "T-1"})
     expect(dialog.get_by_role("alert")).to_contain_text("Someone has T-1 already")
     expect(dialog).to_contain_text("Müller")
+    answer(page, "Attach a tag", {"The new tag": f"{post.origin}/#token=tt_{'x' * 20}"})
+    expect(dialog.get_by_role("alert")).to_contain_text("a sign-in link")
     answer(page, "Attach a tag", {"The new tag": "77"})
     press(dialog, "Yes, 77 is a new tag")
     expect(page.locator("h1")).to_have_text("77")

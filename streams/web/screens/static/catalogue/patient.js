@@ -219,6 +219,10 @@ export default {
     en: "Nobody has the number {number}. These are close to it:",
     de: "Niemand hat die Nummer {number}. Diese sind ähnlich:",
   },
+  "correct.signIn": {
+    en: "That is a sign-in link, not a tag.",
+    de: "Das ist ein Anmeldelink, keine Nummer.",
+  },
   "correct.inUse": { en: "{number} is in use:", de: "{number} ist vergeben:" },
   "correct.alike": {
     en: "{number} looks like {other}, which someone has already.",

@@ -2,7 +2,7 @@
 
 import { h } from "../core/dom.js";
 import { t } from "../core/words.js";
-import { tagIn } from "../field/scanner.js";
+import { isSignIn, tagIn } from "../field/scanner.js";
 import { button, input } from "../parts/controls.js";
 import { ask } from "../parts/dialog.js";
 import { lookUp, newProvisionalNumber, summary } from "../parts/number.js";
@@ -96,7 +96,8 @@ function askForNumber(patient, { kind, label, hint, value, words, signed, alone,
     dialog.redraw();
     clearTimeout(timer);
     // Confirming looks again, and reports a failure.
-    if (typed) timer = setTimeout(() => look(typed).catch(() => {}), TYPING_MS);
+    if (typed && !isSignIn(target.value))
+      timer = setTimeout(() => look(typed).catch(() => {}), TYPING_MS);
   }
 
   function choose(number) {
@@ -122,6 +123,7 @@ function askForNumber(patient, { kind, label, hint, value, words, signed, alone,
     confirm: t(`correct.${kind}`),
     async act(values, question) {
       const before = shown?.found.patient;
+      if (isSignIn(values.number)) throw new Error(t("correct.signIn"));
       const number = tagIn(values.number);
       const { own, found } = await look(number);
       await act({ own, found, seen: before === found.patient }, { ...values, number }, question);
