@@ -28,6 +28,7 @@ from streams.hub import Hub, Receipt
 from streams.hub.bulk import usable_cores
 from streams.hub.contents import File, Input
 from streams.hub.loading import Loader
+from streams.hub.loads import Loads
 from streams.hub.undoing import Located, locate
 
 STANDARD_INPUT = Path("-")
@@ -170,7 +171,7 @@ def ingest(
                 receipt, result = rehearsal.read(each, earlier)
                 _tell(receipt, each.options.origin)
             else:
-                receipt, result = _store(loader, each, earlier)
+                receipt, result = _store(hub, loader, each, earlier, by)
                 failed |= earlier is not None and receipt.load is None
             failed |= receipt.rejected > 0
             results.append(result)
@@ -235,16 +236,24 @@ def _inputs(
 
 
 def _store(
-    loader: Loader, given: Input, earlier: Located | None
+    hub: Hub, loader: Loader, given: Input, earlier: Located | None, by: str
 ) -> tuple[Receipt, dict[str, object]]:
-    origin = given.options.origin
+    origin, begun = given.options.origin, Receipt()
 
     def report(so_far: Receipt) -> None:
+        begun.load, begun.incidents = so_far.load, so_far.incidents
         stored = so_far.accepted + (so_far.duplicates or 0)
         progress.show(f"{origin}: {counted(stored, 'event')} stored")
 
-    with Progress() as progress:
-        loaded = loader.load(given, replaces=earlier, progress=report)
+    try:
+        with Progress() as progress:
+            loaded = loader.load(given, replaces=earlier, progress=report)
+    except KeyboardInterrupt:
+        if begun.load:
+            for incident in sorted(begun.incidents):
+                Loads(hub, incident, by, "interrupted").undo(begun.load)
+            say(f"{origin}: interrupted; the part that was stored is undone (load {begun.load}).")
+        raise
     receipt = loaded.receipt
     _tell(receipt, origin)
     if earlier and receipt.load:

@@ -134,8 +134,12 @@ class Contents:
 
     @cached_property
     def filled_columns(self) -> set[str]:
-        rows = (each.raw for each in self.messages if isinstance(each, Message) and each.one_line)
-        return {heading for row in rows for heading in orjson.loads(row)} if self.is_list else set()
+        columns: set[str] = set()
+        for each in self.messages if self.is_list else ():
+            if isinstance(each, Message) and each.one_line:
+                with suppress(orjson.JSONDecodeError):  # from another file of the form
+                    columns.update(orjson.loads(each.raw))
+        return columns
 
     @cached_property
     def headings(self) -> set[str]:

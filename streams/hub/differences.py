@@ -188,6 +188,8 @@ def _report(entry: Entry) -> _Report:
     for name in sorted(body.keys() - _UNSAID, key=lambda name: (name == "at", name)):
         if name in ("at", "eta"):
             values[name] = from_millis(body[name])
+        elif name == "extra":
+            values |= {f"extra {key}": text for key, text in body[name].items()}
         else:
             values |= _flat(name, body[name])
     if "time_estimated" in body:

@@ -78,9 +78,12 @@ def aftermath(hub: Hub, incident: str, load: str, step: str) -> Aftermath:
         ledger = tracker.ledger
         if (taken := ledger.get(load)) is None or ledger.get(step) is None:
             return Aftermath(incident, applied=False)
-        kept = {entry.fact for entry in ledger.claimed_by(step)}
+        earlier = filter(None, map(ledger.get, taken.body.get("replaces", ())))
+        restored = [Restored(e.id, e.body.get("name")) for e in earlier if not ledger.retracted(e)]
+        editions = step, *(each.load for each in restored)
+        kept = {entry.fact for each in editions for entry in ledger.claimed_by(each)}
         dropped = [entry for entry in ledger.claimed_by(load) if entry.fact not in kept]
-        result = Aftermath(incident, applied=True)
+        result = Aftermath(incident, applied=True, restored=restored)
         copies: dict[str, list[Entry]] = {}
         for entries in by_patient(dropped, tracker.settings.issuer_keys()).values():
             try:
@@ -100,9 +103,6 @@ def aftermath(hub: Hub, incident: str, load: str, step: str) -> Aftermath:
         for holder, events in holders.most_common():
             other = ledger.get(holder) if holder else None
             result.holders.append(Holder(holder, other.body.get("name") if other else None, events))
-        for earlier in filter(None, map(ledger.get, taken.body.get("replaces", ()))):
-            if not ledger.retracted(earlier):
-                result.restored.append(Restored(earlier.id, earlier.body.get("name")))
         return result
 
 

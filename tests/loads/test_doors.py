@@ -110,3 +110,22 @@ def test_the_issuer_is_given_apart_from_the_place(embedded, api):
     ingest(embedded, "a.csv", census, "--incident", "a7", "--place", "Ward", "--issuer", "H")
     api.post(f"{A7}/events", content=census, params=OPTIONS | {"place": "Staging", "issuer": "H"})
     assert list(embedded.patients()) == ["H|1001"]
+
+
+def test_an_interrupted_file_does_not_show_in_part(embedded, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("streams.hub.intake.BATCH_EVENTS", 2)
+    monkeypatch.setattr("streams.cli.terminal.Progress.show", interrupt)
+    events = lines(*(triage(f"T{n}", "10:00", "red") for n in range(5)))
+    assert "is undone" in embedded.run("ingest", "-", input=events, exit_code=1).stderr
+    assert embedded.patients() == {}
+    monkeypatch.undo()
+    embedded.run("ingest", "-", input=events)
+    assert len(embedded.patients()) == 5
+
+
+@pytest.mark.parametrize("name", [" ", "a\x00\nb", "=1+1", "x" * 3000])
+def test_any_file_name_serves(api, name):
+    assert api.post(f"{A7}/events", content=EVENT, params={"filename": name}).json()["load"]

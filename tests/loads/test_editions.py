@@ -32,6 +32,11 @@ CORRECTED = {
     "a colour": (LIST, LIST.replace("red", "green"), "category was red, now green"),
     "a time": (LIST, LIST.replace("10:05", "10:15"), "time was 10:05, now 10:15"),
     "a time that could not be read": (LIST.replace("10:07", "10:O7"), LIST, "empty, now 10:07"),
+    "a row with no number": (
+        sheet(A1, "no tag,,red,10:08,,"),
+        sheet(A1, "A5,,red,10:08,,"),
+        "A5 (red) is new",
+    ),
     "a name": (LIST, LIST.replace("Meier", "Maier"), "family name was Meier, now Maier"),
     "a tag": (LIST, LIST.replace("A3", "A8"), "A3 (Lang, green) is no longer in it"),
     "a row taken out": (LIST, sheet(A1, A2), "A3 (Lang, green) is no longer in it"),
@@ -63,6 +68,10 @@ HARMLESS = {
     "an earlier row more": (sheet(A2, A3), LIST),
     "cells filled in": (sheet("A1,,red,10:05,,", "A2,Roth,yellow,10:06,H1,", A3), LIST),
     "a time filled in": (LIST.replace("10:07", ""), LIST),
+    "rows with no number": (
+        sheet(A1, ",Kurz,red,10:08,,"),
+        sheet(A1, ",Kurz,red,10:08,H1,10:30", "no tag,,red,10:09,,"),
+    ),
     "a second triage": (LIST, sheet(A1, A2, A3, "A1,Meier,green,11:00,,")),
     "a longer note": ("Tag,Time,Note / A1,10:05,cold", "Tag,Time,Note / A1,10:05,cold; wet"),
     "a colour in other words": (LIST, LIST.replace("red", "rot")),

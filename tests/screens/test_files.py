@@ -79,7 +79,7 @@ def test_several_files_with_questions_on_a_phone_and_a_lost_answer(post):
         unknown.get_by_label(column).select_option(meaning)
     expect(unknown.locator(".newcomers")).to_contain_text("U1 Rot")
     press(page, "2 Dateien hinzufügen")
-    expect(page.locator(".uploads .caution.outcome")).to_contain_text("1 Warnung")
+    expect(page.locator(".uploads .caution.counted")).to_contain_text("1 Warnung")
 
     def lose_the_answer(route):
         route.fetch()

@@ -65,7 +65,7 @@ function loadView(row, page) {
       ),
     outcome &&
       h(
-        "div.stack.outcome",
+        "div.stack.effect",
         { role: "status" },
         outcome.applied && h("p", t("files.hidden", { n: outcome.hidden })),
         aftermath(outcome),

@@ -29,7 +29,7 @@ export function resultView({ key, name, receipt }, loads) {
       h(
         "div",
         h("strong", name),
-        undone ? h("p.quiet", t("files.undone")) : h("p.outcome", { class: tone }, counts),
+        undone ? h("p.quiet", t("files.undone")) : h("p.counted", { class: tone }, counts),
       ),
       !undone && [replaced && aftermath(replaced), faults({ ...receipt, warnings })],
     ),
