@@ -29,9 +29,11 @@ const nameOf = (flag) => flag.replace("-", "_");
 
 /** The server names an option as the command does. Here it gets the label of its field. */
 export const inOwnWords = (text) =>
-  text.replace(FLAG, (whole, flag) =>
-    NAMES.includes(nameOf(flag)) ? t("files.quoted", { text: label(nameOf(flag)) }) : whole,
-  );
+  text
+    .replace(/such as --[a-z-]+ /g, "such as ")
+    .replace(FLAG, (whole, flag) =>
+      NAMES.includes(nameOf(flag)) ? t("files.quoted", { text: label(nameOf(flag)) }) : whole,
+    );
 
 /** The options that could make more of the file readable, or that a warning doubts. */
 export function optionsNamedIn(preview) {
