@@ -38,11 +38,18 @@ def incidents(hub: Hub, style: str) -> None:
                 "patients": len(hub.follow(name).rows()),
                 "aliases": settings.aliases,
                 "position": head.position,
+                "closed_at": settings.closed_at,
             }
         )
         hub.release_idle(0)
     shown = ("incident", "name", "mode", "started_at", "timezone", "patients", "aliases")
-    show(records, style, (*shown, "position"), brief=shown, empty="No incidents yet.")
+    show(
+        records,
+        style,
+        (*shown, "position", "closed_at"),
+        brief=(*shown, "closed_at"),
+        empty="No incidents yet.",
+    )
 
 
 @click.command()

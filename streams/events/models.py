@@ -103,6 +103,8 @@ class Location(PatientReport):
     """Latitude, WGS 84."""
     lon: Longitude | None = None
     """Longitude, WGS 84."""
+    destination_kind: Annotated[PlaceKind, ANY_CASE] | None = None
+    """What sort of place the destination is."""
 
     @model_validator(mode="after")
     def _says_where(self) -> Self:

@@ -64,6 +64,7 @@ def _transport(transport: Transport) -> dict[str, Any]:
         "arrived_at": moment_or_none(transport.arrived_at),
         "minutes": transport.minutes,
         "diverted": transport.diverted,
+        "died_at": moment_or_none(transport.died_at),
     }
 
 

@@ -78,7 +78,7 @@ def look_up(
 
 
 def _rows_with(tracker: Tracker, keys: set[str]) -> list[Row]:
-    names = {patient.name for key in keys for patient in tracker._lookalikes.numbered(key)}
+    names = {patient.name for key in keys for patient in tracker.numbered(key)}
     return [tracker.rows[name] for name in names if name in tracker.rows]
 
 

@@ -93,7 +93,9 @@ class PlaceBook:
         if (place := place_in(location)) is not None:
             self._mention(patient, (place, location.get("place_kind")), mentions)
         if "destination" in location:
-            self._mention(patient, (location["destination"], None), mentions)
+            self._mention(
+                patient, (location["destination"], location.get("destination_kind")), mentions
+            )
 
     def _mention(self, patient: object, wording: Wording, mentions: list[Mention]) -> None:
         spot = self.spot(wording[0])

@@ -15,8 +15,6 @@ from streams.events.times import from_millis
 from streams.tracking.declarations import Declarations
 from streams.tracking.facts import in_order
 
-# The kinds of event that settings depend on.
-SETTINGS_KINDS = ("incident", "retraction")
 THRESHOLDS = ("overdue_minutes", "transit_minutes", "waiting_minutes")
 
 _VALUES = frozenset({"name", "timezone", "mode", "started_at", "thresholds", "extra", "clear"})

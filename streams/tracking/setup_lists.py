@@ -21,7 +21,13 @@ _ABOUT_THE_EVENT = frozenset(
 def place_rows(tracker: Tracker, rows: Iterable[Row]) -> list[dict[str, Any]]:
     """Every place that is declared or reported, by name. `rows` say who is there."""
     rows = list(rows)
-    present, inbound = Counter(r.place for r in rows), Counter(r.destination for r in rows)
+    morgues = {spot.name for spot in tracker.places if spot.kind == "morgue"}
+    present: Counter[tuple[str | None, bool]] = Counter()
+    inbound: Counter[tuple[str | None, bool]] = Counter()
+    for row in rows:
+        for counts, place in (present, row.place), (inbound, row.destination):
+            takes_room = not row.deceased or place in morgues
+            counts[place, takes_room] += 1
     similar = near_spellings(tracker.places)
     return [
         {
@@ -30,8 +36,10 @@ def place_rows(tracker: Tracker, rows: Iterable[Row]) -> list[dict[str, Any]]:
             "aliases": getattr(spot.declared or spot.removed, "aliases", ()),
             **{name: getattr(spot.declared, name, None) for name in ("lat", "lon", "capacity")},
             "declared": spot.declared is not None,
-            "present": present[spot.name],
-            "inbound": inbound[spot.name],
+            "present": present[spot.name, True],
+            "inbound": inbound[spot.name, True],
+            "dead": present[spot.name, False],
+            "died_on_the_way": inbound[spot.name, False],
             "patients": len(set().union(*(each.patients for each in spot.mentions.values()))),
             "similar": similar.get(spot.name, ()),
         }

@@ -118,6 +118,10 @@ class Tracker:
         """The names behind a `possible_duplicate` flag."""
         return sorted({other.name for other in self._lookalikes.of(patient)})
 
+    def numbered(self, key: str) -> Iterable[Patient]:
+        """The listed patients who have an identifier with this key of `tag_keys`."""
+        return self._lookalikes.numbered(key)
+
     def sorted_rows(self) -> list[Row]:
         return by_name(self.rows.values())
 

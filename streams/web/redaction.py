@@ -13,12 +13,13 @@ _ROW = frozenset(
 )
 _STAY = frozenset("place place_kind area arrived_at left_at minutes open time_estimated".split())
 _TRANSPORT = frozenset(
-    "origin destination reached vehicle left_at eta arrived_at minutes diverted".split()
+    "origin destination reached vehicle left_at eta arrived_at minutes diverted died_at".split()
 )
 _TRIAGE = frozenset("id at category sources time_estimated".split())
 _EVENT = frozenset(
     "id kind at reported_at time_estimated retracted retracted_by redundant source sources "
-    "movement place place_kind area destination eta vehicle lat lon category".split()
+    "movement place place_kind area destination destination_kind eta vehicle lat lon "
+    "category".split()
 )
 _SETTINGS = frozenset(
     "name aliases started_at timezone mode tag_issuers overdue_minutes transit_minutes "

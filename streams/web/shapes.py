@@ -80,7 +80,11 @@ class PlaceLoad(KnownPlace):
     declared: bool
     """False for a place that only reports mention."""
     present: int
+    """The dead count only in a morgue, as in `inbound`."""
     inbound: int
+    dead: int
+    """Those of the dead there who are not in `present`."""
+    died_on_the_way: int
     patients: int
     """How many were ever reported there or sent there."""
     similar: list[str]
@@ -139,6 +143,8 @@ class Transport(Shape):
     arrived_at: datetime | None
     minutes: float | None
     diverted: bool
+    died_at: datetime | None
+    """If the patient died on the way."""
 
 
 class Assessment(Shape):
@@ -173,7 +179,12 @@ class Fact(Shape):
     at: datetime
     reported_at: datetime | None
     retracted: bool
+    """True if it is hidden: retracted, replaced, or said by undone loads alone."""
     retracted_by: list[str]
+    replaced_by: list[str] = []
+    """The ids of the standing events that put it right. A viewer is not told."""
+    undone_loads: list[str] = []
+    """The names of the undone loads that alone said it. A viewer is not told."""
     redundant: bool
     sources: list[str]
     copies: list[Copy]
@@ -181,7 +192,7 @@ class Fact(Shape):
 
 @dataclass
 class PatientDetail(Row):
-    """The row, the history, and details such as `contacts` where there are any."""
+    """The row, the history, and details such as `other_names` where there are any."""
 
     listed: bool
     """False if every event was retracted or reassigned."""

@@ -62,19 +62,9 @@ def test_search_and_lookup_tell_each_role_only_what_it_may_see(site):
         assert look_up("operator", "h|880011")["row"]["family_name"] == "Mueller"
         assert look_up("viewer", "x-9")["row"] == get("viewer", f"{A7}/patients")[0]
         assert look_up("viewer", "T17")["similar"][0]["row"]["family_name"] is None
-        assert look_up("sender", "x-9") == {
-            "identifier": "X-9",
-            "known": True,
-            "placeholder": False,
-            "patient": "X-9",
-            "row": None,
-            "similar": [],
-        }
-        assert look_up("sender", "T-071")["similar"] == [
-            {"patient": "T-017", "identifier": "T-017", "why": "slip", "row": None}
-        ]
-        for role in "viewer", "sender":
-            for hidden in "H|880011", "880011", "880012":
-                answer = look_up(role, hidden)
-                assert (answer["known"], answer["similar"]) == (False, [])
-        assert not get("sender", "/api/incidents/not-begun/lookup", identifier="T-1")["known"]
+        for hidden in "H|880011", "880011", "880012":
+            answer = look_up("viewer", hidden)
+            assert (answer["known"], answer["similar"]) == (False, [])
+        assert not get("viewer", "/api/incidents/not-begun/lookup", identifier="T-1")["known"]
+        sender = {"Authorization": f"Bearer {tokens['sender']}"}
+        assert client.get(f"{A7}/lookup?identifier=T-017", headers=sender).status_code == 403

@@ -96,9 +96,8 @@ def test_a_sender_with_no_signal_numbers_describes_and_later_tags_people(guarded
     wait_for(lambda: "F-2" not in guarded.patients(), "the tag to come off")
     page.locator(".untagged").get_by_role("button", name="red jacket").click()
     press(page, "Attach a tag")
-    answer(page, "Attach a tag", {"The new tag": "T-1"})
-    expect(dialog(page)).to_contain_text("T-1 already belongs to a patient")
-    expect(dialog(page)).not_to_contain_text("Müller")
+    answer(page, "Attach a tag", {"The new tag": "F-1"})
+    expect(dialog(page)).to_contain_text("F-1 already belongs to a patient")
     assert sound(page)
 
 

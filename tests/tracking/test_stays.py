@@ -175,3 +175,8 @@ def test_a_word_processor_s_apostrophe_and_dash_name_the_same_place():
     sent = departed("A", "10:00", destination="St. Luke's - North")
     row = folded(sent, arrived("A", "10:20", "St. Luke’s – North")).rows["A"]
     assert (row.status, row.flags) == ("at_place", ())
+
+
+def test_a_departure_can_say_what_sort_of_place_its_destination_is():
+    tracker = folded(departed("A", "10:00", destination="Gym", destination_kind="shelter"))
+    assert tracker.places.spot("Gym").kind == "shelter"

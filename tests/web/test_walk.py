@@ -52,6 +52,7 @@ EVENTS = [
 ]
 VALUES = {
     "id": "T-1",
+    "identifier": "T-1",
     "event": entry(PERSON).id,
     "digest": "0" * 64,
     "name": "overview",
@@ -65,6 +66,8 @@ EXPECTED = {
     "POST /api/incidents/{incident}/events": {"sender", *STAFF},
     "GET /api/incidents/{incident}/patients": READERS,
     "GET /api/incidents/{incident}/patients/{id}": READERS,
+    "GET /api/incidents/{incident}/lookup": READERS,
+    "GET /api/incidents/{incident}/loads": STAFF,
     "GET /api/incidents/{incident}/feed": READERS,
     "GET /api/incidents/{incident}/queries/{name}": READERS,
     "GET /api/incidents/{incident}/rejects": STAFF,
@@ -72,7 +75,7 @@ EXPECTED = {
     "GET /api/incidents/{incident}/attachments/{digest}": STAFF,
     **{
         f"POST /api/incidents/{{incident}}/{name}": STAFF
-        for name in ("link", "unlink", "retract", "reassign")
+        for name in "link unlink retract reassign mend acknowledge places close reopen".split()
     },
     "GET /api/incidents/{incident}/access-log": {"admin"},
     "GET /api/tokens": {"admin"},
@@ -130,6 +133,8 @@ def ask(api, method, path, parameters, headers, **values):
         if each["in"] == "query" and (each.get("required") or each["name"] in values)
     }
     body = {} if method == "POST" else None
+    if path.endswith("/close"):
+        body = {"by": []}  # refused, since a closed incident would have no alerts left to check
     with api.stream(method, url, params=query, headers=headers, json=body) as response:
         text = b""
         for chunk in response.iter_bytes():

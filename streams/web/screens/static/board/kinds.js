@@ -6,7 +6,7 @@ import { groupOf } from "../parts/category.js";
 import { button } from "../parts/controls.js";
 import { ask } from "../parts/dialog.js";
 import { KINDS } from "../parts/place.js";
-import { record } from "../parts/record.js";
+import { step } from "../parts/record.js";
 
 const OFFERED = 2;
 
@@ -36,8 +36,6 @@ function chooseKind(name) {
       KINDS.map((kind) => h("button", { name: "kind", value: kind }, term("kind", kind))),
     ),
     act: ({ kind }) =>
-      record([{ kind: "incident", places: [{ name, kind }] }], {
-        done: `${name}: ${term("kind", kind)}`,
-      }),
+      step("places", { place: name, kind }, { done: `${name}: ${term("kind", kind)}` }),
   });
 }

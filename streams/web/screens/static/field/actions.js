@@ -58,7 +58,7 @@ function depart({ station, places, verdict }, enter) {
         vehicle: vehicle.value,
         eta: minutes.value ? minutesLater(Number(minutes.value)) : null,
         // `place_kind` is that of the place that was left, and a sender may declare no place.
-        extra: kind && { destination_kind: kind },
+        destination_kind: kind,
       },
       ...(kind ? placeEvents(destination, { place_kind: kind }, places) : []),
     ]);

@@ -1,6 +1,7 @@
 // Whom the number in the tag field means: by this phone's entries, and by the server's answer
 // if that comes in time.
 
+import { may } from "../core/session.js";
 import { t } from "../core/words.js";
 import { lookUp, whoIsMeant } from "../parts/number.js";
 import {
@@ -30,6 +31,8 @@ export class Check {
 
   /** Resolves once the server has answered, failed or taken too long. */
   ask() {
+    // A sender's phone may be lost, so the server tells it of no patient.
+    if (!may("viewer")) return Promise.resolve();
     return (this.#asking ??= lookUp(this.text, { patience: PATIENCE_MS }).then(
       (answer) => void (this.#answer = answer),
       () => {},

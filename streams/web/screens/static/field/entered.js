@@ -46,7 +46,7 @@ export class Entered {
     if (event.category) person.triage = event.category;
     if (event.movement) person.lastMove = event;
     this.#place(event.place, event.place_kind);
-    this.#place(event.destination, event.extra?.destination_kind);
+    this.#place(event.destination, event.destination_kind);
   }
 
   #named(identifier) {
