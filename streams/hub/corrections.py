@@ -1,9 +1,8 @@
 """An operator's corrections, checked against the incident and recorded with who and why."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from datetime import datetime, timedelta
-from functools import wraps
-from typing import Any, TypeVar, cast
+from typing import Any
 
 from streams.errors import NotFound, UnreadableInput
 from streams.events import Event
@@ -16,7 +15,6 @@ from streams.hub.reports import (
     MENDABLE,
     SHORTEST_ID,
     entry_with,
-    is_left_behind,
     mends_of_source,
     refolded,
     reports_behind,
@@ -30,26 +28,6 @@ __all__ = ["MENDED_AT", "SHORTEST_ID", "Corrections", "Refused"]
 
 MENDED_AT = "mended_at"
 """In the `extra` of a mended copy."""
-
-Step = TypeVar("Step", bound=Callable[..., str])
-
-
-def _once_at_event(step: Step) -> Step:
-    """As `once`, for a step that may write a retraction, which the ledger files under no ref."""
-
-    @wraps(step)
-    def take(action: Action, event_id: str, *arguments: Any, **named: Any) -> str:
-        with action.hub.follow(action.incident).tracker() as tracker:
-            for each in tracker.ledger.behind([entry_with(tracker, event_id)]):
-                if action.key and _key_of(each) == (action.by, action.key):
-                    return each.id
-            return step(action, event_id, *arguments, **named)
-
-    return cast(Step, take)
-
-
-def _key_of(entry: Entry) -> tuple[str | None, str | None]:
-    return entry.source, entry.body.get("ref")
 
 
 class Corrections(Action):
@@ -106,7 +84,7 @@ class Corrections(Action):
                     )
         return self._record(event)
 
-    @_once_at_event
+    @once
     def retract(self, event_id: str) -> str:
         """By an event's id, or by its first digits if only one fact has them."""
         with self.hub.follow(self.incident).tracker() as tracker:
@@ -117,7 +95,7 @@ class Corrections(Action):
                 raise Refused(f"{why_hidden(tracker, entry)}, so this would change nothing")
         return self._record(self._event("retraction", retracts=entry.id))
 
-    @_once_at_event
+    @once
     def restore(self, event_id: str) -> str:
         """Bring an event back, however many retractions and mends hide it."""
         with self.hub.follow(self.incident).tracker() as tracker:
@@ -135,7 +113,7 @@ class Corrections(Action):
                     raise Refused(f"{others[0].source} has since mended that event in another way")
         return self._hide([each.id for each in hiding])
 
-    @_once_at_event
+    @once
     def mend(
         self,
         event_id: str,
@@ -178,7 +156,7 @@ class Corrections(Action):
                 )
         return self._record(copy)
 
-    @_once_at_event
+    @once
     def remove(self, event_id: str, *, repeats: Iterable[str] = ()) -> str:
         """Say that a move, a triage or care never was. Unlike `retract`, it undoes no mend."""
         with self.hub.follow(self.incident).tracker() as tracker:
@@ -232,7 +210,7 @@ class Corrections(Action):
         """Take back one's own step by its key, whether it was stored, is on its way or was lost."""
         with self.hub.follow(self.incident).tracker() as tracker:
             # A retraction can be taken back only by its id.
-            taken = [each.id for each in tracker.ledger if _key_of(each) == (self.by, key)]
+            taken = [each.id for each in tracker.ledger.under_ref(self.by, key)]
         return self._hide(sorted(taken) or [key])
 
     @once
@@ -259,8 +237,6 @@ class Corrections(Action):
         event = self._event("identity", patient=tag, reassign={"source": source, "to": to})
         with self.hub.follow(self.incident).tracker() as tracker:
             patient = tracker.find(tag)
-            if is_left_behind(tracker, patient, event):
-                raise Refused(f"these reports came with no number; link {tag} to the tag instead")
             if mends := mends_of_source(tracker, patient, source.strip()):
                 raise Refused(
                     f"{mends[0].source} has mended a report of {source}, and the mended copy would "

@@ -30,6 +30,7 @@ REPORT_FIELDS = tuple({"at": None} | {name: None for said in _SAID.values() for 
 # What only describes another value, and would be wrong beside its successor.
 _DESCRIBING = {
     "place": ("place_kind", "lat", "lon"),
+    "destination": ("destination_kind",),
     "category": ("scale", "level"),
     "at": ("time_estimated",),
 }

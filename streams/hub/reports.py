@@ -87,14 +87,6 @@ def stays_with(tracker: Tracker, patient: Patient, copy: Event) -> bool:
     return True
 
 
-def is_left_behind(tracker: Tracker, patient: Patient, reassignment: Event) -> bool:
-    """Whether reports that came with no number would not follow this reassignment."""
-    issuers, entry = tracker.settings.issuer_keys(), Entry.of(reassignment)
-    if not any(has_no_number(fact.entry, issuers) for fact in patient.facts(fixes=False)):
-        return False
-    return not refolded(tracker, patient, entry).find(entry.body["reassign"]["to"]).listed
-
-
 def mends_of_source(tracker: Tracker, patient: Patient, source: str) -> list[Entry]:
     """The standing copies that others have made of what only `source` reported."""
     return [

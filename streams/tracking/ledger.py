@@ -30,6 +30,7 @@ class Ledger:
         self.claims = Claims()
         self._copies: dict[str, list[Entry]] = {}
         self._refs: dict[str, list[Entry]] = {}
+        self._retraction_refs: dict[Target, list[str]] = {}
         self._aimed: dict[Target, list[str]] = {}
         """The ids of the retractions and replacements that are aimed at each target."""
         self._standing: dict[Target, set[str]] = {}
@@ -55,7 +56,9 @@ class Ledger:
         return None
 
     def under_ref(self, source: str | None, ref: str) -> list[Entry]:
-        return self._entries_at((source, ref))
+        """Retractions too, though no retraction can hide one by its ref."""
+        keyed = filter(None, map(self.get, self._retraction_refs.get((source, ref), ())))
+        return [*self._entries_at((source, ref)), *keyed]
 
     def kinds(self) -> set[str]:
         """Those for which `of_kind` has something."""
@@ -132,6 +135,10 @@ class Ledger:
         aimed = self.aimed_at(entry)
         return [each for each in aimed if each.kind != "retraction" and not self.retracted(each)]
 
+    def stands_or_was_mended(self, entry: Entry) -> bool:
+        """A report that was put right still tells whom its source meant."""
+        return not self.retracted(entry) or bool(self.replacing(entry))
+
     def undone_loads(self, entry: Entry) -> list[Entry]:
         """If undone loads alone said `entry`, those."""
         loads = self.claims.loads_of(entry.id) if entry.id in self._unclaimed else ()
@@ -174,6 +181,9 @@ class Ledger:
         if entry.kind == "retraction" or "replaces" in entry.body:
             for target in _targets(entry):
                 self._aimed.setdefault(target, []).append(entry.id)
+            if entry.kind == "retraction" and "ref" in entry.body:
+                key = entry.source, entry.body["ref"]
+                self._retraction_refs.setdefault(key, []).append(entry.id)
             if "undo" in entry.body:
                 self._series_of(entry, entry.body["retracts"]).undos.append(entry)
         for ref in entry.refs:

@@ -61,7 +61,7 @@ def sort_into_dossiers(
     }
     if placeholders:
         unnumbered = (
-            e for e in entries if has_no_number(e, tag_issuers) and not ledger.retracted(e)
+            e for e in entries if has_no_number(e, tag_issuers) and ledger.stands_or_was_mended(e)
         )
         for together in said_together(unnumbered):
             numbers = [tags.landed(entry.body["patient"], entry) for entry in together]
@@ -147,9 +147,7 @@ class _Tags:
             # Whoever comes under a placeholder after it was moved to a tag is someone new.
             moves = self._given_tags.get((fold_case(identifier), entry.source), ())
             later = [each for each in moves if is_fix(entry) or entry.known_at <= each[0]]
-            if not later:
-                return provisional_for(entry)
-            _, turn, identifier = later[0]
+            _, turn, identifier = later[0] if later else (0, turn, provisional_for(entry))
         if self._facilities and (fold_case(identifier), entry.source) not in self.moves:
             identifier = self._facilities.filed(identifier, entry.source)
         # Only a later reassignment moves events on, so moving them back ends where they began.

@@ -194,7 +194,7 @@ class Tracker:
         for circle in circles:
             issuers, ledger = self._circles.tag_issuers, self.ledger
             if any(map(names_no_facility, circle.keys)):
-                standing = [entry for entry in circle.entries if not ledger.retracted(entry)]
+                standing = list(filter(ledger.stands_or_was_mended, circle.entries))
                 circle.facilities = Facilities.among(standing, issuers)
             dossiers = sort_into_dossiers(
                 circle.entries, circle.trails.values(), ledger, issuers, circle.facilities

@@ -17,8 +17,8 @@ _TRANSPORT = frozenset(
 )
 _TRIAGE = frozenset("id at category sources time_estimated".split())
 _EVENT = frozenset(
-    "id kind at reported_at time_estimated retracted retracted_by redundant source sources "
-    "movement place place_kind area destination destination_kind eta vehicle lat lon "
+    "id kind at reported_at time_estimated retracted retracted_by replaced_by redundant source "
+    "sources movement place place_kind area destination destination_kind eta vehicle lat lon "
     "category".split()
 )
 _SETTINGS = frozenset(

@@ -182,7 +182,7 @@ class Fact(Shape):
     """True if it is hidden: retracted, replaced, or said by undone loads alone."""
     retracted_by: list[str]
     replaced_by: list[str] = []
-    """The ids of the standing events that put it right. A viewer is not told."""
+    """The ids of the standing events that put it right."""
     undone_loads: list[str] = []
     """The names of the undone loads that alone said it. A viewer is not told."""
     redundant: bool

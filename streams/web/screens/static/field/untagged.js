@@ -1,6 +1,7 @@
 // People with no tag: the number for their hand, a few words about them, and a tag later.
 
 import { h } from "../core/dom.js";
+import { may } from "../core/session.js";
 import { joined, t } from "../core/words.js";
 import { category } from "../parts/category.js";
 import { button, form, input, panel } from "../parts/controls.js";
@@ -92,7 +93,7 @@ export function askForTag(patient, { known, offline, attach }) {
         }),
         hasCamera && button(t("field.camera"), useCamera, { class: "large" }),
       ),
-      offline() && h("p.small.quiet", t("untagged.unchecked")),
+      (offline() || !may("viewer")) && h("p.small.quiet", t("untagged.unchecked")),
     ],
     confirm: t("untagged.attach"),
     async act(values, question) {

@@ -9,7 +9,7 @@ import { padFace, TRIAGE_CHOICES } from "./category.js";
 import { input } from "./controls.js";
 import { ask } from "./dialog.js";
 import { knownPlace, newPlaceFields, placeEvents } from "./place.js";
-import { minutesLater, record } from "./record.js";
+import { minutesLater, record, step } from "./record.js";
 import { reporting } from "./toast.js";
 import { chosenTime, instantOf, whenField } from "./when.js";
 
@@ -153,17 +153,11 @@ export function changeCapacity({ name, capacity: before }) {
     }),
     confirm: t("common.save"),
     act({ capacity }) {
-      if (!capacity)
-        return record(
-          [{ kind: "incident", place_changes: [{ place: name, clear: ["capacity"] }] }],
-          {
-            done: t("move.capacityCleared", { place: name }),
-          },
-        );
-      const done = t("move.capacitySet", { place: name, n: Number(capacity) });
-      return record([{ kind: "incident", places: [{ name, capacity: Number(capacity) }] }], {
-        done,
-      });
+      const [change, done] = capacity
+        ? [{ capacity: Number(capacity) }, "move.capacitySet"]
+        : [{ clear: ["capacity"] }, "move.capacityCleared"];
+      const said = t(done, { place: name, n: Number(capacity) });
+      return step("places", { place: name, ...change }, { done: said });
     },
   });
 }
