@@ -15,6 +15,7 @@ from streams.tracking.filing import (
 )
 from streams.tracking.linking import named_in
 from streams.tracking.patient import Patient
+from streams.tracking.retagging import Record, tags_on_record
 from streams.tracking.trail import Trail, TrailKey, is_fix, trail_key
 
 
@@ -32,6 +33,10 @@ class Circle:
     latest: int | None = None
     """The greatest `at` among `entries`."""
     reassigned: bool = False
+    tagged: dict[Record, frozenset[str]] | None = None
+    """The tags that each source's records have had."""
+    retagged: bool = False
+    """Whether one of those changed, so that any event may decide which of them link."""
     estimated: bool = False
     """Whether any of `entries` has an estimated time."""
     facilities: Facilities | None = None
@@ -51,6 +56,10 @@ class Circle:
             self.estimated = True
         if self.latest is None or entry.at > self.latest:
             self.latest = entry.at
+
+    def note_tags(self, record: Record, tags: frozenset[str]) -> None:
+        self.tagged = self.tagged or {}
+        self.retagged |= self.tagged.setdefault(record, tags) != tags
 
     def remove(self, entry: Entry) -> None:
         (self.trails[trail_key(entry)].fixes if is_fix(entry) else self.entries).remove(entry)
@@ -89,6 +98,8 @@ class Circles:
         whole = max(parts, key=lambda part: len(part.keys) + len(part.entries))
         for part in parts - {whole}:
             self._merge(part, whole)
+        if found := tags_on_record(entry, self.tag_issuers):
+            whole.note_tags(*found)
         return whole
 
     def spelling(self, identifier: str) -> tuple[str, str]:
@@ -125,6 +136,9 @@ class Circles:
     def _merge(self, part: Circle, whole: Circle) -> None:
         for entry in part.entries:
             whole.add(entry)
+        for record, tags in (part.tagged or {}).items():
+            whole.note_tags(record, tags)
+        whole.retagged |= part.retagged
         whole.keys += part.keys
         whole.trails |= part.trails
         whole.patients += part.patients

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 
 from streams import limits
 from streams.events.entry import Body, Entry
-from streams.events.names import fold_case, names_nobody, spell_identifier
+from streams.events.names import fold_case, identifier_key, names_nobody, spell_identifier
 from streams.events.provisional import is_provisional
 from streams.tracking.facts import LINKING, in_order, without_idle_repeats
 from streams.tracking.filing import Facilities, has_no_number, provisional_for, said_together
 from streams.tracking.ledger import Ledger
+from streams.tracking.retagging import corrects_own_tag, wrong_tags
 from streams.tracking.trail import Trail, is_fix
 
 
@@ -51,8 +52,12 @@ def sort_into_dossiers(
     tags = _Tags(standing, tag_issuers, facilities)
     apart = _apart(standing, tags)
     links = []
+    wrong = wrong_tags(standing, (e for e in entries if not ledger.retracted(e)), tag_issuers)
     for entry in standing:
-        named = [tags.landed(each, entry) for each in named_in(entry.body, tags.issuers)]
+        given = named_in(entry.body, tag_issuers)
+        if entry in wrong:
+            given = [e for e in given if identifier_key(e, tag_issuers) not in wrong[entry]]
+        named = [tags.landed(each, entry) for each in given]
         keys = set(map(fold_case, named))
         if not any(apart.get(key, _NOBODY) & keys for key in keys):
             links.append(named)
@@ -76,7 +81,7 @@ def sort_into_dossiers(
     usual: dict[tuple[str, str | None, bool], Dossier] = {}
     for entry in entries:
         body, stands = entry.body, not ledger.retracted(entry)
-        if "also" in body or "reassign" in body or body["patient"] in placeholders:
+        if "also" in body or "reassign" in body or tags.ends or body["patient"] in placeholders:
             for dossier in {people.dossier(identifier, stands) for identifier in tags.homes(entry)}:
                 dossier.entries.append(entry)
             continue
@@ -125,10 +130,14 @@ class _Tags:
         self.issuers, self._facilities = tag_issuers, facilities
         self._given_tags: dict[tuple[str, str | None], list[tuple[int, int, str]]] = {}
         self.moves: dict[tuple[str, str | None], tuple[int, str]] = {}
+        self.ends: dict[int, int] = {}
+        """By turn, the time up to which a reassignment moves events, if it has one."""
         for turn, entry in enumerate(each for each in standing if "reassign" in each.body):
             move, shared = entry.body["reassign"], self.spelt(entry.body["patient"])
             whose = fold_case(shared), move["source"]
             self.moves[whose] = turn, self.spelt(move["to"])
+            if corrects_own_tag(entry):
+                self.ends[turn] = entry.time
             self._given_tags.setdefault(whose, []).append((entry.time, *self.moves[whose]))
 
     def names_nobody(self, identifier: str) -> bool:
@@ -152,6 +161,8 @@ class _Tags:
             identifier = self._facilities.filed(identifier, entry.source)
         # Only a later reassignment moves events on, so moving them back ends where they began.
         while (move := self.moves.get((fold_case(identifier), entry.source))) and move[0] > turn:
+            if entry.time > self.ends.get(move[0], entry.time):
+                break
             turn, identifier = move
         return identifier
 

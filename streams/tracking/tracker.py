@@ -157,6 +157,7 @@ class Tracker:
         if (
             patient is None
             or circle.reassigned
+            or (circle.retagged and not is_fix(entry))
             or patient.name not in self.rows
             or spelt < patient.dossier.identifiers[key]
             or self.ledger.retracted(entry)
