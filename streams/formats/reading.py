@@ -94,6 +94,9 @@ class Incidents(Protocol):
     def empty(self) -> bool:
         """Whether there is no incident at all."""
 
+    def retracts(self, event: Event) -> bool:
+        """Whether a stored retraction hides this event."""
+
 
 class NoIncidents:
     """For reading with no journal at hand."""
@@ -112,6 +115,9 @@ class NoIncidents:
 
     def empty(self) -> bool:
         return True
+
+    def retracts(self, event: Event) -> bool:
+        return False
 
 
 @dataclass

@@ -6,6 +6,7 @@ from dataclasses import replace
 from threading import RLock
 
 from streams.errors import Ambiguous, NotFound, UnreadableInput
+from streams.events import Event
 from streams.events.entry import Entry
 from streams.events.names import fold_case, place_key
 from streams.journal import Head, Journal
@@ -53,6 +54,10 @@ class Directory:
         """By incident, with only the events that bear on settings. Those include the loads."""
         with self._lock:
             yield {name: tracker.ledger for name, tracker in self._trackers.items()}
+
+    def retracts(self, incident: str, entry: Entry) -> bool:
+        with self._lock:
+            return incident in self._trackers and self._trackers[incident].ledger.retracted(entry)
 
     def find(self, name: str | None) -> str:
         """The incident to read. With no name, the only one."""
@@ -151,6 +156,9 @@ class Outlook:
     def settings(self, incident: str) -> Settings:
         tracker = self._trackers.get(incident)
         return tracker.settings if tracker else self._directory.settings(incident)
+
+    def retracts(self, event: Event) -> bool:
+        return self._directory.retracts(event.incident, Entry.of(event))
 
     def only(self) -> str | None:
         heads = self._directory.heads

@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import datetime, tzinfo
 
 from streams.errors import UnreadableInput
+from streams.events import Event
 from streams.events.times import parse_time, zone_named
 from streams.formats.reading import Notice, Reading
 from streams.formats.sheets.clock import Clock, Period, Time
@@ -47,6 +48,9 @@ class Context:
 
     def tag_issuers(self) -> Set[str]:
         return self._reading.incidents.settings(self.incident or "").issuer_keys()
+
+    def retracts(self, event: Event) -> bool:
+        return self._reading.incidents.retracts(event)
 
     def issuer(self, cell: Cell) -> str | None:
         """`--issuer` serves the record numbers for which the mapping names no facility."""

@@ -29,6 +29,7 @@ _LISTS = frozenset(
     "also apart needs allergies languages contacts medications procedures aliases places "
     "tag_issuers".split()
 )
+_DEGREES = frozenset("℃℉")
 _CONSTANT = Cell("")
 _COLOURS = get_args(Category)
 _PROSE = frozenset({"note", "complaint", "marks", "reason"})
@@ -210,7 +211,7 @@ class Rows:
     def _link(self, event: Event, draft: Draft) -> Iterator[Event]:
         if self._tag_issuers and event.kind == "identity":
             tags = {*self._nines(draft, "patient"), *self._nines(draft, "also")} - {event.patient}
-            if tags:
+            if tags and not self._context.retracts(event):
                 kept = {"kind", "incident", "at", "time_estimated", "source", "ref", "patient"}
                 yield parse_event(event.model_dump(include=kept) | {"also": sorted(tags)})
 
@@ -241,7 +242,25 @@ class Rows:
             fields["also"] = [each for each in fields["also"] if each != fields["patient"]]
         if draft.rule.kind == "triage" and not fields.keys() & {"category", "level"}:
             return None
+        if (stored := self._as_once_read(fields, draft)) and self._context.retracts(stored):
+            return stored  # under its new id it would come back
         return self._checked(fields, draft.rule)
+
+    def _as_once_read(self, fields: dict[str, Any], draft: Draft) -> Event | None:
+        """The first release kept a temperature in ℃ or ℉ as text."""
+        if "temperature" not in fields.get("vitals", ()):
+            return None
+        for cell in self._drafter.fields[draft.rule]["vitals.temperature"]:
+            if isinstance(cell, Cell) and self._columns.has_value(cell, draft.cells):
+                with suppress(UnreadableInput):
+                    text = self._columns.text(cell, draft.cells)
+                    if _DEGREES.isdisjoint(text + cell.column):
+                        return None
+                    vitals = {n: v for n, v in fields["vitals"].items() if n != "temperature"}
+                    vitals["as_text"] = vitals.get("as_text", {}) | {"temperature": text}
+                    incident = self._context.incident_for(fields.get("incident"))
+                    return parse_event(fields | {"incident": incident, "vitals": vitals})
+        return None
 
     def _checked(self, fields: dict[str, Any], rule: Rule) -> Event | None:
         while True:

@@ -86,7 +86,12 @@ class Payload:
 
     def events(self, gazetteer: Gazetteer) -> list[Event]:
         said = [part for part in self._said(gazetteer) if part[0] not in self.native.sealed]
-        return [self.event(*part) for part in self._stamped(said)] + self.native_events
+        events = [self.event(*part) for part in self._stamped(said)]
+        if self._nines:
+            # The first release stored no link to such a tag. It must bring nobody back.
+            rest = [each for each in events if list(getattr(each, "also", ())) != self._nines]
+            events = rest if all(map(self._reading.incidents.retracts, rest)) else events
+        return events + self.native_events
 
     @cached_property
     def native_events(self) -> list[Event]:

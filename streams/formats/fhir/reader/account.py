@@ -111,6 +111,10 @@ class Account:
         # An incident or identifier that no event can take rejects the case, here and only once.
         self._event("identity", self.written, {})
 
+    def is_retracted(self) -> bool:
+        """Whether all that it has said so far was retracted when it came before."""
+        return all(self._reading.incidents.retracts(event) for event, _ in self.events)
+
     def warn(self, node: Node | None, text: str) -> None:
         self.warnings[f"{node.label if node else self.case.label}: {text}"] = None
 

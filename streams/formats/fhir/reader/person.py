@@ -161,7 +161,8 @@ def read_person(account: Account) -> None:
     for start in range(most if len(account.events) > told else 0, max(len(also), 1), most):
         account.emit("identity", account.written, None, also=also[start : start + most])
     # Apart, so that the other events keep the ids under which they may be stored.
-    if nines := [each for each in account.nines if each not in account.identifiers]:
+    nines = [each for each in account.nines if each not in account.identifiers]
+    if nines and not account.is_retracted():
         account.emit("identity", account.written, None, also=nines[:most])
     _read_death(account, node)
 
