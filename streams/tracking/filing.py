@@ -104,6 +104,9 @@ class Facilities:
             if is_first_hand(entry) or any((key, source) in found.reporting for key in keys):
                 for key in filter(names_no_facility, keys):
                     found.using.setdefault(key, set()).add(source)
+        for sources in found.using.values():
+            # `list: St Anna` is what the first release called `list`.
+            sources -= {each.rpartition(": ")[0] for each in sources}
         return found
 
     def filed(self, identifier: str, source: str | None) -> str:

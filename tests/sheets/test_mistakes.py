@@ -5,7 +5,7 @@ import re
 import pytest
 
 from streams.errors import UnreadableInput
-from streams.events import parse_event
+from streams.events import Entry, parse_event
 from streams.formats.sheets import words
 from streams.formats.sheets.mapfile import parse_mapping
 from tests.sheets.support import unzipped, xlsx, zipped
@@ -111,3 +111,26 @@ def test_all_missing_fields_of_a_mapping_are_named_in_one_order():
 def test_an_east_asian_code_page_is_told_from_others(desk, encoding, names):
     text = DAY + "Tag,Name,Time\n" + "\n".join(f"{n},{x},10:00" for n, x in enumerate(names, 1))
     assert [row.family_name for row in desk.take(text.encode(encoding)).values()] == names
+
+
+def test_a_hospital_in_the_row_keeps_its_record_numbers_apart(desk):
+    for hospital in "North", "South":
+        rows = desk.take(f"{DAY}MRN,Hospital,Arrived\n1001,{hospital},10:00")
+    assert [row.place for row in rows.values()] == ["North", "South"]
+
+
+def test_such_a_row_from_the_first_release_is_not_doubled(desk):
+    text = f"{DAY}MRN,Hospital,Arrived\n1001,North,10:00"
+    desk.take(text, source="list")
+    assert list(desk.take(text)) == ["MRN|1001"]
+
+
+def test_a_temperature_that_was_kept_as_text_and_retracted_stays_so(desk):
+    stored = {"kind": "care", "incident": "a7", "at": "2026-05-09T08:00Z", "source": "list"}
+    stored |= {"patient": "1", "vitals": {"pulse": 80, "as_text": {"temperature": "38.5℃"}}}
+    gone = {"kind": "retraction", "incident": "a7", "at": "2026-05-09T09:00Z"}
+    gone["retracts"] = Entry.of(parse_event(stored)).id
+    desk.hub.record([parse_event(stored), parse_event(gone)])
+    desk.take(f"{DAY}Tag,Pulse,Temp,Time\n1,80,38.5℃,10:00")
+    events = desk.hub.incident().patient("1")["events"]
+    assert [each["retracted"] for each in events if each["kind"] == "care"] == [True]

@@ -11,7 +11,7 @@ from streams.errors import UnreadableInput
 from streams.formats.sheets import roles as forms
 from streams.formats.sheets import words
 from streams.formats.sheets.head import read_head
-from streams.formats.sheets.headings import POSTS
+from streams.formats.sheets.headings import POSTS, role_of
 from streams.formats.sheets.mapping import NO_FACILITY, Cell, Constant, Mapping, Rule, Value
 from streams.formats.sheets.meanings import IGNORED, chosen_meanings, meanings_in
 from streams.formats.sheets.roles import Roles
@@ -68,7 +68,7 @@ class Recognised:
         later = (*care, self._transports(), self._ending())
         shared = _given(
             incident=self._cells("incident"),
-            source=[*self._cells("source"), self._source],
+            source=[*self._cells("source"), *self._facilities(), self._source],
             patient=self._identifiers(),
         )
         self.remarks += (
@@ -76,7 +76,8 @@ class Recognised:
             "patient; if it only counts the rows, call it Row or Lfd. Nr."
             for heading in filter(self._roles.counts_rows, self._roles.all("tag"))
         )
-        if (record := self._roles.first("record")) and not (self._issuer or self._names_source):
+        is_known = self._issuer or self._names_source or self._facilities()
+        if (record := self._roles.first("record")) and not is_known:
             self.remarks.append(
                 f"nothing says who issued the numbers in {record}, so an equal one on another such "
                 "list is the same patient; if lists come from several facilities, give --issuer"
@@ -88,6 +89,13 @@ class Recognised:
             settings={"language": self._roles.language},
             ignore=tuple(self._roles.all("serial", "date", "own_date", IGNORED)),
         )
+
+    def _facilities(self) -> list[Cell]:
+        """A row at a hospital is that hospital's report, which keeps its record numbers apart."""
+        if self._issuer or self._names_source or not self._roles.first("record"):
+            return []
+        places = self._cells("place", label=self._source)
+        return [cell for cell in places if role_of(cell.column) == "hospital"]
 
     def _cells(self, *roles: str, **how: Any) -> list[Cell]:
         return [
