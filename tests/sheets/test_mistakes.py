@@ -1,6 +1,7 @@
 """Issuers, borrowed days, and values that were once misread."""
 
 import re
+from pathlib import Path
 
 import pytest
 
@@ -134,3 +135,8 @@ def test_a_temperature_that_was_kept_as_text_and_retracted_stays_so(desk):
     desk.take(f"{DAY}Tag,Pulse,Temp,Time\n1,80,38.5℃,10:00")
     events = desk.hub.incident().patient("1")["events"]
     assert [each["retracted"] for each in events if each["kind"] == "care"] == [True]
+
+
+def test_an_xls_keeps_zeros_that_are_only_formatting(desk):
+    rows = desk.take(Path(__file__).with_name("padded.xls").read_bytes(), at="2026-05-09T10:00")
+    assert {tag: row.triage for tag, row in rows.items()} == {"0007": "red", "7": "green"}

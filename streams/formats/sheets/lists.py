@@ -30,7 +30,6 @@ from streams.formats.text import decode_text, repaired
 
 NO_PATIENTS = "no heading or title shows that its rows are patients"
 
-_OLD_WORKBOOK = "in XLS, a tag that is only formatted as 0007 is read as 7; XLSX keeps the zeros"
 _TRIAGE = re.compile(r"tria[gz]|sichtung|trideni|\b(?:sk|tri|esi|ktas|mts|acuity)\b")
 _OF_PEOPLE = ("sex", "born", "age_and_sex", "complaint", "destination", "hospital", "triage_time")
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -224,8 +223,6 @@ def _sheets(data: bytes, encoding: str | None, rate: Rate, notices: list[Notice]
     if data.startswith(_WORKBOOKS):
         from streams.formats.sheets.workbook import read_workbook
 
-        if not data.startswith(b"PK"):
-            notices.append(Notice(None, _OLD_WORKBOOK))
         return read_workbook(data)
     text, warning = decode_text(data, encoding)
     if (mended := repaired(text)) != text:

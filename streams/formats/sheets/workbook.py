@@ -6,6 +6,7 @@ import subprocess
 import sys
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from functools import partial
 from io import BytesIO
@@ -144,6 +145,23 @@ def _in_own_process(data: bytes) -> list[Sheet]:
     ]
 
 
+def _survey_xls(data: bytes) -> dict[str, tuple[Padding, Remarks]]:
+    """Calamine does not tell the formats. A file that only it can read is still read."""
+    import xlrd
+
+    surveys = {}
+    with suppress(Exception):
+        book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=sys.stderr)
+        codes = {key: each.format_str for key, each in book.format_map.items()}
+        formats = [codes.get(style.format_key, "") for style in book.xf_list]
+        for sheet in book.sheets():
+            cells = product(range(sheet.nrows), range(sheet.ncols))
+            used = ((cell, formats[sheet.cell_xf_index(*cell)]) for cell in cells)
+            padding = {cell: code for cell, code in used if _PADDED.fullmatch(code)}
+            surveys[sheet.name] = padding, Remarks()
+    return surveys
+
+
 def _styles(archive: ZipFile) -> tuple[dict[int, str], set[int]]:
     """Those that pad with zeros, each with its format, and those that strike through."""
     if "xl/styles.xml" not in archive.namelist():
@@ -212,5 +230,6 @@ def _text(value: object, padding: str | None) -> str:
 
 
 if __name__ == "__main__":
-    found = _sheets(sys.stdin.buffer.read(), {})
+    given = sys.stdin.buffer.read()
+    found = _sheets(given, _survey_xls(given))
     json.dump([(sheet.name, sheet.lines, sheet.hidden) for sheet in found], sys.stdout)
