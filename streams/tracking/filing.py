@@ -44,7 +44,10 @@ def provisional_for(entry: Entry) -> str:
 
 
 def entry_key(entry: Entry) -> str | None:
-    """Shared by events with no number and no ref that one source gave one exact time."""
+    """Shared by the events of one snapshot, or by those with no ref and one exact time."""
+    if _is_of_a_snapshot(entry):
+        said = entry.body["patient"], entry.source, entry.body["ref"], entry.body["stated_at"]
+        return "\0".join(map(str, said)).lower()
     if is_fix(entry) or "ref" in entry.body or "time_estimated" in entry.body:
         return None
     return f"{fold_case(entry.body['patient'])}\0{entry.source}\0{entry.at}"
@@ -56,7 +59,16 @@ def said_together(unnumbered: Iterable[Entry]) -> Iterator[list[Entry]]:
     for entry in unnumbered:
         if key := entry_key(entry):
             groups.setdefault(key, []).append(entry)
-    return (some for some in groups.values() if 1 < len(some) == len({e.kind for e in some}))
+    for some in groups.values():
+        if len(some) > 1 and (
+            _is_of_a_snapshot(some[0]) or len(some) == len({e.kind for e in some})
+        ):
+            yield some
+
+
+def _is_of_a_snapshot(entry: Entry) -> bool:
+    """A TEP message tells of one person at several times."""
+    return "ref" in entry.body and "stated_at" in entry.body and not is_fix(entry)
 
 
 def names_no_facility(identifier: str) -> bool:

@@ -6,6 +6,8 @@ import pytest
 
 from streams.events import Entry, parse_event
 from streams.events.provisional import is_provisional
+from streams.formats import tep
+from streams.formats.reading import Reading
 from streams.hub.loads import Loads
 from tests.support.events import INCIDENT, identity, incident, triage
 from tests.tep.messages import (
@@ -75,3 +77,13 @@ def test_what_an_undone_load_said_does_not_travel(hub):
     (data,) = exported(hub).values()
     take(hub, data, incident="other")
     assert rows(hub, "other")["A"].triage == "red"
+
+
+def test_a_message_that_was_stored_under_its_placeholder_is_one_patient(hub):
+    text = unnumbered(("EMS|unknown",), "m1", "Red")
+    said = (e for m in tep.read(text.encode(), Reading()) for e in getattr(m, "events", ()))
+    stored = [e.model_copy(update={"patient": "EMS|unknown"}) for e in said if e.kind != "incident"]
+    hub.record(stored, live=False)
+    assert len(rows(hub)) == 1
+    take(hub, text)
+    assert [(row.triage, row.destination) for row in rows(hub).values()] == [("red", "North")]
