@@ -11,6 +11,7 @@ from streams.analytics.service import Analytics
 from streams.analytics.session import Result
 from streams.events.times import zone_named
 from streams.hub import Hub
+from streams.hub.rejects import list_rejects
 
 Row = dict[str, Any]
 
@@ -143,6 +144,6 @@ def gather(
             p["patient"]: ", ".join(filter(None, (p["family_name"], p["given_name"])))
             for p in people
         },
-        sum(1 for _ in hub.journal.rejects(incident)),
+        sum(1 for _ in list_rejects(hub, incident)),
         zone_named(zone) if zone else UTC,
     )
