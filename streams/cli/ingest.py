@@ -273,6 +273,6 @@ def _tell(receipt: Receipt, origin: str) -> None:
     if unlisted := receipt.warned - len(receipt.warnings):
         say(f"Warning: {origin}: {counted(unlisted, 'more warning')}")
     for reject in receipt.rejects:
-        say(f"Rejected: {reject}")
+        say(f"{'Partly stored' if reject.partly_stored else 'Rejected'}: {reject}")
     if unlisted := receipt.rejected - len(receipt.rejects):
-        say(f"Rejected: {origin}: {unlisted:,} more; `tagtrail rejects` lists them all")
+        say(f"Not read: {origin}: {unlisted:,} more; `tagtrail rejects` lists them all")

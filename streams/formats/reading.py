@@ -13,6 +13,9 @@ from streams.events.fields import Mode
 from streams.events.times import parse_time, zone_named
 from streams.tracking.settings import Settings
 
+REST_IS_STORED = "the rest of the row is stored"
+"""Ends the reason of a `Problem` that cost one cell, and not its row."""
+
 
 @dataclass(frozen=True)
 class ReadOptions:

@@ -9,6 +9,7 @@ import orjson
 
 from streams.events.blob import Blob
 from streams.events.entry import Entry
+from streams.formats.reading import REST_IS_STORED
 
 SITE = ""
 """The incident name under which memos that belong to no incident are kept."""
@@ -27,6 +28,11 @@ class Reject:
     raw: bytes
     incident: str | None
     received_at: int
+
+    @property
+    def partly_stored(self) -> bool:
+        """True if only one cell was left out of a row that is otherwise stored."""
+        return self.reason.endswith(REST_IS_STORED)
 
     def digest(self) -> bytes:
         """Equal for the same fault in the same place, however often the file is loaded."""

@@ -95,9 +95,6 @@ def test_a_provisional_number_is_reassigned_linked_and_unlinked(site, said):
     taken = site.run("reassign", number, "--source", "ED", "--to", "T1", exit_code=1).stderr
     assert "red" in taken
     assert "in use" in taken
-    moved = site.run("reassign", number, "--source", "ED", "--to", "T-01", exit_code=None)
+    moved = site.run("reassign", number, "--source", "ED", "--to", "T-01")
     assert "close to it: T1" in moved.stderr
-    if said == "no tag" and moved.exit_code:
-        assert "to the tag instead" in moved.stderr
-        site.run("link", number, "T-01")
     assert site.patients()["T-01"]["triage"] == "green"

@@ -28,7 +28,7 @@ def test_a_list_is_previewed_added_replaced_undone_and_restored(post):
     expect(preview).not_to_contain_text("--")
     assert "A1" not in post.patients()
     press(page, "Add")
-    expect(page.locator(".uploads .alarm")).to_contain_text("1 rejected")
+    expect(page.locator(".uploads .alarm")).to_contain_text("1 not read")
     expect(page.locator(".rejects")).to_contain_text("more cells")
 
     page.locator("#chooser").set_input_files(files(final=CORRECTED + "T1,,red,10:08,,\n"))

@@ -61,10 +61,15 @@ def test_a_file_is_loaded_and_its_faults_are_named(post):
     page.locator("#chooser").set_input_files(
         {"name": "tent.jsonl", "mimeType": "text/plain", "buffer": content}
     )
-    expect(page.locator(".uploads")).to_contain_text("1 event stored · 1 rejected")
+    expect(page.locator(".preview .unread")).to_contain_text("line 2")
+    press(page, "Add")
+    expect(page.locator(".uploads")).to_contain_text("1 event stored · 1 not read")
     expect(page.locator(".uploads")).to_contain_text("line 2")
     expect(page.locator(".rejects")).to_contain_text("tent.jsonl")
-    press(page, "Send again")
+    page.locator("#chooser").set_input_files(
+        {"name": "tent.jsonl", "mimeType": "text/plain", "buffer": content}
+    )
+    press(page, "Add")
     expect(page.locator(".uploads")).to_contain_text("0 events stored · 1 already known")
 
 
@@ -76,6 +81,7 @@ def test_a_dropped_sheet_is_read(post):
         sheet,
     )
     page.locator(".drop").dispatch_event("drop", {"dataTransfer": dropped})
+    press(page, "Add")
     expect(page.locator(".uploads")).to_contain_text("stored")
     assert post.patients()["D-1"]["triage"] == "red"
 

@@ -47,12 +47,6 @@ class Desk:
     def complaints(self, data, **options):
         return [str(each) for each in self.load(data, **options).rejects]
 
-    def losses(self, data, **options):
-        """The warnings of cells that were left out of rows which are otherwise stored."""
-        receipt = self.load(data, **options)
-        assert not receipt.rejects, [str(each) for each in receipt.rejects]
-        return [each for each in receipt.warnings if "the rest of the row is stored" in each]
-
     def rows(self):
         with self.hub.incident().tracker() as tracker:
             return dict(sorted((each.name, each.row()) for each in tracker.patients.values()))

@@ -128,3 +128,17 @@ def test_lists_of_helpers_and_vehicles_in_a_folder_make_no_patients(embedded, tm
     assert (skipped.count("Skipped"), list(embedded.patients())) == (2, ["7"])
     embedded.run("ingest", folder / "Helfer.csv", *BERLIN)
     assert set(embedded.patients()) == {"5", "7"}
+
+
+def test_a_partly_stored_row_is_not_called_rejected_and_waits_to_be_mended(embedded):
+    def load(colour, exit_code):
+        text = f"Tag,Name,Triage,Time\nA1,Ida Brandt,{colour},2026-05-02 10:00"
+        options = "--incident", "a7", "--tz", "UTC"
+        return embedded.run("ingest", "-", *options, input=text, exit_code=exit_code).stderr
+
+    said = load("purple", 1)
+    assert "Partly stored: standard input: line 2: Triage" in said and "Rejected" not in said
+    assert embedded.patients()["A1"]["family_name"] == "Brandt"
+    assert len(embedded.json("rejects")) == 1
+    load("red", 0)
+    assert embedded.json("rejects") == []

@@ -212,15 +212,12 @@ def test_a_bad_cell_costs_only_itself(desk):
         "1,F,purple,North,2026-03-01 10:00\n2,Q,red,North,25:61\n"
         '3,F,"green,,\n4,M,red,North, Wing B,10:10\n5,M,green,,'
     )
-    assert [(each.where, each.reason) for each in receipt.rejects] == [
-        ("line 5", "has more cells than there are headings; is a quote missing?")
+    assert [(each.where, each.field, each.partly_stored) for each in receipt.rejects] == [
+        ("line 2", "Triage", True),
+        ("line 3", "Departure", True),
+        ("line 5", None, False),
     ]
-    assert [each.split(": ")[1:3] for each in receipt.warnings] == [
-        ["line 2", "Triage"],
-        ["line 3", "Sex"],
-        ["line 3", "Departure"],
-    ]
-    assert all(each.endswith("the rest of the row is stored") for each in receipt.warnings)
+    assert "has more cells than there are headings" in receipt.rejects[-1].reason
     rows = desk.rows()
     assert {tag: (row.triage, row.destination) for tag, row in rows.items()} == {
         "1": (None, "North"),

@@ -81,7 +81,7 @@ def test_age_and_sex_in_one_column(desk, cell):
 )
 def test_boxes_to_tick(desk, headings):
     rows = f"{TAG}{headings}\n1;x;;;x;;10:00\n2;;;X;;1;10:01\n3;;;;;;10:02\n4;x;x;;;;10:03"
-    (complaint,) = desk.losses(rows)
+    (complaint,) = desk.complaints(rows)
     assert "is not a category" in complaint
     assert [(row.triage, row.sex) for row in desk.rows().values()] == [
         ("red", "male"),
@@ -93,7 +93,7 @@ def test_boxes_to_tick(desk, headings):
 
 @pytest.mark.parametrize("cell", ["I/II", "I-II", "SK I/II", "I./II.", "I+II", "I-V"])
 def test_two_numerals_are_not_a_third(desk, cell):
-    (complaint,) = desk.losses(f"{TAG}Pat.-Nr.;SK;Uhrzeit\n1;{cell};10:00")
+    (complaint,) = desk.complaints(f"{TAG}Pat.-Nr.;SK;Uhrzeit\n1;{cell};10:00")
     assert cell in complaint
     assert categories(desk.rows()) == {"1": None}
 
@@ -107,7 +107,7 @@ def test_letters_for_colours(desk):
 
 
 def test_g_is_not_green_on_a_german_list(desk):
-    (complaint,) = desk.losses(TAG + "Pat.-Nr.;SK;Uhrzeit\n1;G;10:00\n2;B;10:00")
+    (complaint,) = desk.complaints(TAG + "Pat.-Nr.;SK;Uhrzeit\n1;G;10:00\n2;B;10:00")
     assert "'G'" in complaint
     assert categories(desk.rows()) == {"1": None, "2": "uninjured"}
 
@@ -259,7 +259,7 @@ def test_lists_one_below_another(desk):
 
 
 def test_a_list_on_its_side(desk):
-    (complaint,) = desk.losses(DAY + "Tag,1,2,3\nTriage,red,green,pink\nTime,10:00,10:01,10:02")
+    (complaint,) = desk.complaints(DAY + "Tag,1,2,3\nTriage,red,green,pink\nTime,10:00,10:01,10:02")
     assert "column D" in complaint
     assert categories(desk.rows()) == {"1": "red", "2": "green", "3": None}
 

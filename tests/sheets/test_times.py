@@ -126,6 +126,6 @@ def test_otherwise_the_repeated_hour_is_asked_for(desk, answer, utc):
 
 
 def test_the_skipped_hour_is_a_bad_cell(desk):
-    (complaint,) = desk.losses("29.03.2026\nTag,Triage,Time\n1,red,01:50\n2,red,02:30")
+    (complaint,) = desk.complaints("29.03.2026\nTag,Triage,Time\n1,red,01:50\n2,red,02:30")
     assert "does not exist" in complaint
     assert desk.rows()["2"].triage == "red"

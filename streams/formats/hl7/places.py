@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from streams.events.names import is_placeholder, place_key
+from streams.events.hashed_names import hashed_place
+from streams.events.names import is_placeholder
 from streams.formats.hl7.message import Hl7Message
 from streams.formats.hl7.person import clipped
 from streams.tracking.settings import Settings
@@ -57,7 +58,7 @@ class Whereabouts:
     def prior_area(self) -> str | None:
         """Another ward of this same hospital that the patient comes from."""
         before, facility = self._area(6), self._visit.text(6, 4)
-        elsewhere = facility and place_key(facility) != place_key(self._visit.text(3, 4))
+        elsewhere = facility and hashed_place(facility) != hashed_place(self._visit.text(3, 4))
         return None if elsewhere or before == self._area(3) else before
 
     def destination(self) -> str | None:

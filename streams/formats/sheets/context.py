@@ -110,7 +110,7 @@ class Context:
             yield Notice(
                 None,
                 f"its times have no date, so they are put on {day}, by the incident's start; "
-                "if that is wrong, give the day with --at, and --replace this load",
+                "if that is wrong, give the day with --at, and put that in the place of this load",
             )
         if self._clock.crossed_midnight:
             yield Notice(None, "the times cross midnight; those after it are put on the next day")

@@ -13,7 +13,7 @@ from streams.events import Event, parse_event
 from streams.events.fields import Category
 from streams.events.names import identifier_key, names_nobody
 from streams.events.vitals import POSSIBLE
-from streams.formats.reading import Item, Message, Notice, Problem
+from streams.formats.reading import REST_IS_STORED, Item, Message, Notice, Problem
 from streams.formats.sheets import scales, values, words
 from streams.formats.sheets.cells import Cells, Columns
 from streams.formats.sheets.context import Context
@@ -42,15 +42,12 @@ _NO_NUMBER = (
     "is missing; write `no tag` for a patient who has none, or a ditto mark for the one above"
 )
 ASIDE = "skipped as a title, a total or a remark"
-_REST_IS_STORED = "the rest of the row is stored"
 _ONE_TAG = "both rows are read as one patient, so two people need two tags"
 
 
 class _Fault(Enum):
     REMARK = auto()
     LOSS = auto()
-    QUESTION = auto()
-    """An option settles it, so the cell waits in the rejects until the list is loaded again."""
 
 
 class Rows:
@@ -203,10 +200,8 @@ class Rows:
                 yield Notice(where, ": ".join(filter(None, (column, reason))))
             elif not events:
                 yield Problem(where, reason, raw, column, incident)
-            elif fault is _Fault.QUESTION:
-                yield Problem(where, f"{reason}; {_REST_IS_STORED}", raw, column, incident)
             else:
-                yield Notice(where, f"{column}: {reason}; left out, and {_REST_IS_STORED}")
+                yield Problem(where, f"{reason}; {REST_IS_STORED}", raw, column, incident)
 
     def _link(self, event: Event, draft: Draft) -> Iterator[Event]:
         if self._tag_issuers and event.kind == "identity":
@@ -284,8 +279,7 @@ class Rows:
         return next((cell.column for cell in cells), name)
 
     def _fault(self, name: str, column: str, error: UnreadableInput) -> None:
-        is_open = isinstance(error, Question)
-        self._faults[column, error.reason] = _Fault.QUESTION if is_open else _Fault.LOSS
+        self._faults[column, error.reason] = _Fault.LOSS
         self._faulty.update(("lat", "lon") if name in ("lat", "lon") else [name])
 
     def _fill(self, fields: dict[str, Any], name: str, given: list[Value], cells: Cells) -> None:

@@ -70,7 +70,7 @@ class Gazetteer:
         name = clipped(names[0]) or ""
         # The fold resolves the name that we would choose anyway, so that one stays as it is.
         other = None if self.known(name) else next(filter(None, map(self.known, names)), None)
-        return Whereabouts(other.name if other else name)
+        return Whereabouts(self.settings.first_name(other.name) if other else name)
 
     def _at_shape(self, shape: Node, scene: Node | None) -> Whereabouts | None:
         if (point := _centre(shape)) is None:
@@ -85,7 +85,7 @@ class Gazetteer:
 
     def _nearest(self, point: Point) -> str | None:
         near = [
-            (metres, place.name)
+            (metres, self.settings.first_name(place.name))
             for place in self.settings.places
             if place.lat is not None and place.lon is not None
             if (metres := _metres(point, (place.lat, place.lon))) <= NEAR_METRES

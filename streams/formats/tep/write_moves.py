@@ -72,7 +72,7 @@ def _transfers(path: Path) -> list[_Transfer]:
     before = None
     for stay in path.stays:
         by = reached.get(id(stay))
-        if by and not by.diverted:
+        if by and not by.ended_elsewhere:
             transfers[-1] = replace(transfers[-1], to=stay.place, arrived_at=stay.arrived_at)
         elif stay is not _first_stay(path) and not _only_changes_area(before, stay):
             transfers.append(_Transfer(stay.place, arrived_at=stay.arrived_at))

@@ -88,7 +88,9 @@ def _transport(story: Story, draft: Draft, transport: Transport) -> Iterator[Jso
         "physicalType": concept(codes.VEHICLE if vehicle else codes.OWN_TRANSIT),
         "period": story.period(departure(transport), arrival(transport.reached)),
     }
-    if (bound := transport.destination) and (transport.reached is None or transport.diverted):
+    if (bound := transport.destination) and (
+        transport.reached is None or transport.ended_elsewhere
+    ):
         yield {
             "location": add_place(draft, bound, story.reported.get(bound)),
             "status": "planned",

@@ -185,7 +185,7 @@ export default {
     de: "{n} Meldung gespeichert | {n} Meldungen gespeichert",
   },
   "files.duplicates": { en: "{n} already known", de: "{n} schon bekannt" },
-  "files.rejected": { en: "{n} rejected", de: "{n} abgelehnt" },
+  "files.rejected": { en: "{n} not read", de: "{n} nicht gelesen" },
   "files.contradicted": {
     en: "It contradicts an earlier file, and both now stand. An operator can undo the one that is wrong.",
     de: "Sie widerspricht einer früheren Datei, und nun gelten beide. Die Leitung kann die falsche zurücknehmen.",
