@@ -89,7 +89,9 @@ def replay_frame(
         before = timeline.rows_at(to_millis(held_moment)) if held_moment and continues else []
         settings = live.settings(moment if known else None)
         wrong = misjudged(rows, live.rows(moment), tracker.settings, settings) if known else []
-        alerts = alerts_for(caller, None if known else moment, moment if known else None)
+        alerts = alerts_for(
+            caller, None if known else moment, moment if known else None, acknowledged=True
+        )
     had, names = {row.patient: row for row in before}, {row.patient for row in rows}
     return Json(
         Frame(
