@@ -59,6 +59,7 @@ class Corrections(Action):
             if partner is patient:
                 raise Refused(f"{one} and {other} are one patient already")
             undone = _unlinks_between(patient, partner, other, tracker)
+            one, other = tracker.lasting(one), tracker.lasting(other) if partner else other
         lifted = sorted(entry.id for entry in undone)
         return self._event("identity", patient=one, also=[other], replaces=lifted)
 

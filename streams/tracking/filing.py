@@ -103,6 +103,9 @@ class Facilities:
     reporting: set[tuple[str, str]] = field(default_factory=set)
     """Each identifier, with each source that reports on it first-hand."""
     using: dict[str, set[str]] = field(default_factory=dict)
+    _sole: dict[str, str] = field(default_factory=dict)
+    """From `lasting` names to the numbers that still have only one facility."""
+    _spelt: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def among(cls, standing: list[Entry], tag_issuers: Set[str]) -> "Facilities":
@@ -116,14 +119,27 @@ class Facilities:
             if is_first_hand(entry) or any((key, source) in found.reporting for key in keys):
                 for key in filter(names_no_facility, keys):
                     found.using.setdefault(key, set()).add(source)
+                    found._spelt[source] = entry.source or ""
         for sources in found.using.values():
             # `list: St Anna` is what the first release called `list`.
             sources -= {each.rpartition(": ")[0] for each in sources}
+        found._sole = {
+            fold_case(at_facility(key, min(sources))): key
+            for key, sources in found.using.items()
+            if len(sources) == 1
+        }
         return found
 
     def filed(self, identifier: str, source: str | None) -> str:
         """A number that several facilities use is each one's own. Others' events stay under it."""
+        if (sole := self._sole.get(fold_case(identifier))) is not None:
+            return identifier[-len(sole) :]
         using = self.using.get(fold_case(identifier), ())
         if source and len(using) > 1 and fold_case(source) in using:
             return at_facility(identifier, source)
         return identifier
+
+    def lasting(self, identifier: str) -> str:
+        """A name for it that keeps its meaning if a second facility comes to use the number."""
+        using = self.using.get(fold_case(identifier), ())
+        return at_facility(identifier, self._spelt[min(using)]) if len(using) == 1 else identifier

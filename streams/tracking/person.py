@@ -43,7 +43,7 @@ class Person:
         self.details: dict[str, Any] = {}
         """The latest of each single value, every item of each list, and `other_names`."""
         self.conflicts: dict[str, tuple[str, ...]] = {}
-        """For `sex` and `birth_date`, the values that contradict each other, oldest first."""
+        """The values that contradict each other, oldest first. Whole names are under each half."""
         self.names: list[tuple[str, str]] = []
         """The family and given names that they have had, but for stand-ins and corrected ones."""
         self._accounts: list[tuple[Body, Sources]] = []
@@ -61,7 +61,7 @@ class Person:
 
     @property
     def conflict(self) -> bool:
-        """True if the accounts give two sexes or two birth dates."""
+        """True if the accounts give two sexes, two birth dates or two unrelated names."""
         return bool(self.conflicts)
 
     @property
@@ -129,6 +129,8 @@ class Person:
         worths = dict(zip(_NAME, worth_of_name(family, given), strict=True))
         for field in corrected:
             worths[field] = Worth.REAL
+        if not corrected and all(field in said and worths[field] is Worth.REAL for field in _NAME):
+            self._compare_names(said, sources)
         for doubted, real in (_NAME, _NAME[::-1]):
             # Samuel Doe is another name than Ida Brandt, and replaces it whole. Ida Doe is not.
             mixed = worths[doubted] is Worth.DOUBTFUL and worths[real] is Worth.REAL
@@ -152,6 +154,20 @@ class Person:
         details.pop("other_names", None)
         if other_names := [_written(*each) for each in self._reported if _adds_to(each, shown)]:
             details["other_names"] = other_names
+
+    def _compare_names(self, said: Body, sources: Sources) -> None:
+        """A name with no word in common, from another source, points to a mistyped tag."""
+        if any(field not in self.details or field in self._doubted for field in _NAME):
+            return
+        held, new = (_written(*map(each.get, _NAME)) for each in (self.details, said))
+        if held == new or not _differ(held, new):
+            return
+        if not any(
+            _written(*map(account.get, _NAME)) == held and not set(others).isdisjoint(sources)
+            for account, others in self._accounts
+        ):
+            values = tuple(dict.fromkeys((*self.conflicts.get(_NAME[0], ()), held, new)))
+            self.conflicts |= dict.fromkeys(_NAME, values)
 
     def _worth_of_birth_date(self, born: str, identity: Body, sources: Sources) -> Worth:
         if "birth_date" in identity.get("corrects", ()):
@@ -185,6 +201,8 @@ class Person:
             self.details.pop("age_estimated", None)
         elif field in _NAME:
             self.names = []
+            for half in _NAME:
+                self.conflicts.pop(half, None)
 
     def _without_overruled(self, identity: Body, sources: Sources) -> Body:
         said = dict(identity)

@@ -103,6 +103,11 @@ class Tracker:
         key = self._key(given)
         return self._by_key[key].dossier.identifiers[key]
 
+    def lasting(self, identifier: str) -> str:
+        """A known identifier in the form that a link should name, as `Facilities.lasting`."""
+        facilities = self._circles.of(identifier).facilities
+        return facilities.lasting(identifier) if facilities else identifier
+
     def filed_under(self, entry: Entry) -> str:
         """The identifier by which another source would name the patient of this stored event."""
         circle = self._circles.around(entry)
@@ -192,8 +197,10 @@ class Tracker:
         for circle in circles:
             for patient in circle.patients:
                 self._retire(patient)
+        issuers, ledger = self._circles.tag_issuers, self.ledger
         for circle in circles:
-            issuers, ledger = self._circles.tag_issuers, self.ledger
+            if not (circle.entries or circle.trails):
+                continue  # it was merged into another
             if any(map(names_no_facility, circle.keys)):
                 standing = list(filter(ledger.stands_or_was_mended, circle.entries))
                 circle.facilities = Facilities.among(standing, issuers)

@@ -7,7 +7,9 @@ from tests.support import events as make
 TIMES = ["10:00", "10:01", "10:02", "10:05", "10:20", "10:40", "11:00"]
 
 _times = st.sampled_from(TIMES)
-_tags = st.sampled_from(["A", "a", "B", "C", "PLS|A", "H|1", "K|1", "MRN|1", "unknown"])
+_tags = st.sampled_from(
+    ["A", "a", "B", "C", "PLS|A", "H|1", "K|1", "MRN|1", "medic MRN|1", "unknown"]
+)
 _places = st.sampled_from(["Tent", "tent", "St Anna", "STA", "Scene"])
 _sources = st.sampled_from(["medic", "clinic"])
 

@@ -11,6 +11,7 @@ from tests.support.events import (
     departed,
     entry,
     folded,
+    identity,
     incident,
     iso,
     retraction,
@@ -98,3 +99,19 @@ def test_two_categories_for_one_time_are_flagged_and_the_more_urgent_stands():
 )
 def test_a_category_that_is_settled_is_not_flagged(events):
     assert flags(*events) == set()
+
+
+def test_two_sources_unrelated_names_under_one_tag_are_a_conflict_until_one_is_chosen():
+    def flags(family, given, source="hospital", *more):
+        first = identity("A", "10:00", family_name="Brandt", given_name="Ida", source="medic")
+        second = identity("A", "10:30", family_name=family, given_name=given, source=source)
+        return folded(first, second, *more).rows["A"].flags
+
+    assert flags("Roth", "Ute") == ("identity_conflict",)
+    for family, given in ("Weber", "Ida"), ("Ida", "Brand"), ("Doe", "Jane"), ("Roth", None):
+        assert flags(family, given) == ()
+    assert flags("Roth", "Ute", "medic") == ()
+    name = {"family_name": "Brandt", "given_name": "Ida"}
+    assert (
+        flags("Roth", "Ute", "hospital", identity("A", "11:00", corrects=list(name), **name)) == ()
+    )

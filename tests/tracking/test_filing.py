@@ -3,7 +3,9 @@
 import pytest
 
 from streams.errors import Ambiguous
+from streams.events import parse_event
 from streams.events.provisional import is_provisional, provisional_number
+from streams.hub.corrections import Corrections
 from streams.tracking import Tracker
 from tests.support.events import arrived, entry, fix, folded, identity, retraction, triage
 
@@ -125,3 +127,18 @@ def test_an_issuer_that_names_a_facility_is_shared_by_whoever_reports_it():
         triage("StAnna|7", "10:05", "red", source="B"),
     )
     assert list(picture(*events)) == ["StAnna|7"]
+
+
+@pytest.mark.parametrize("pair", [("T1", "MRN|7"), ("7", "T1")])
+def test_a_link_that_was_plain_when_it_was_made_outlasts_a_second_facility(hub, pair):
+    def record(*events):
+        hub.record(map(parse_event, events))
+        return {row.identifiers: row.place for row in hub.incident().rows()}
+
+    record(arrived("MRN|7", "10:00", "A", source="St Anna"), triage("T1", "09:50", "red"))
+    Corrections(hub, "a7", "operator").link(*pair)
+    assert record() == {("T1", "MRN|7"): "A"}
+    assert record(arrived("MRN|7", "09:30", "B", source="Mercy")) == {
+        ("T1", "St Anna MRN|7"): "A",
+        ("Mercy MRN|7",): "B",
+    }

@@ -16,7 +16,10 @@ const PER_ACCOUNT = 3;
 export function doubtPanels(patient, rows, mend) {
   const editable = Boolean(mend);
   const evidence = {
-    identity_conflict: () => [mend && verdicts(patient, mend), accounts(patient, editable)],
+    identity_conflict: () => [
+      mend && [verdicts(patient, mend), nameVerdicts(patient, mend)],
+      accounts(patient, editable),
+    ],
     no_identifier: () => accounts(patient, editable),
     too_many_identifiers: () => links(patient, editable),
     possible_duplicate: () => lookalikes(patient, rows, editable),
@@ -59,6 +62,18 @@ function verdicts(patient, mend) {
       );
     return rivals.length > 1 && h("div.row.verdicts", { key: name }, rivals.map(verdict));
   });
+}
+
+function nameVerdicts(patient, mend) {
+  const named = patient.events.filter((e) => !e.retracted && e.family_name && e.given_name);
+  const rivals = [...groupBy(named, nameOf)];
+  const verdict = ([value, [{ family_name, given_name }]]) =>
+    button(
+      t("doubt.isRight", { value }),
+      () => mend.person(["family_name", "given_name"], { family_name, given_name }),
+      { class: "slim primary" },
+    );
+  return rivals.length > 1 && h("div.row.verdicts", { key: "name" }, rivals.map(verdict));
 }
 
 /** What each source says under each identifier, side by side. */
