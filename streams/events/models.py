@@ -203,6 +203,8 @@ class Identity(PatientReport):
     """Photographs and documents."""
     corrects: Annotated[tuple[PersonField, ...], MANY, ONE_OR_MANY] = ()
     """The fields whose earlier values were wrong. One that this event does not give is cleared."""
+    new_tag: bool = False
+    """True if `also` was taken for a tag that nobody had. It is a conflict if somebody did."""
 
 
 class Retraction(Report):

@@ -54,6 +54,9 @@ class Claims:
         """Empty while nothing is indexed."""
         return {load for load, _ in self._index.get(event_id, ())} if self._index else set()
 
+    def lost_a_claim(self, event_id: str) -> bool:
+        return not self.undone.isdisjoint(self.loads_of(event_id))
+
     def deliveries(self, stored: Entry) -> Iterable[Entry]:
         """The earliest delivery outside loads, and the earliest by one."""
         return kept.values() if (kept := self._deliveries.get(stored.id)) else (stored,)

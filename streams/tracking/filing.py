@@ -21,7 +21,18 @@ _NO_FACILITY = re.compile(
     "|(?:medicalrecord|record|chart|pat|patient|patienten|fall|dossier)(?:id|no|nr|number|nummer)?)"
 )
 _ONLY_LINKS = frozenset(
-    {"kind", "at", "patient", "also", "apart", "reassign", "reason", "time_estimated", *OF_THE_COPY}
+    {
+        "kind",
+        "at",
+        "patient",
+        "also",
+        "apart",
+        "reassign",
+        "reason",
+        "new_tag",
+        "time_estimated",
+        *OF_THE_COPY,
+    }
 )
 _FROM_A_SCREEN = "screen-"
 

@@ -220,7 +220,7 @@ class Ledger:
         return touched
 
     def _judge(self, ids: set[str], outdated: dict[str, Entry]) -> list[Entry]:
-        """Apply the claims. Return the events that are hidden by them, or were."""
+        """Apply the claims. Return the events that an undone load claims, or that one hid."""
         reached = []
         for stored in filter(None, map(self.get, ids)):
             entry, stands = self.claims.judge(stored)
@@ -228,7 +228,7 @@ class Ledger:
                 outdated.setdefault(stored.id, stored)
                 for entries in self._copies[stored.fact], *(self._refs[r] for r in stored.refs):
                     entries[entries.index(stored)] = entry
-            if not stands or entry.id in self._unclaimed:
+            if entry.id in self._unclaimed or self.claims.lost_a_claim(entry.id):
                 (self._unclaimed.discard if stands else self._unclaimed.add)(entry.id)
                 reached.append(entry)
                 for ref in entry.refs:

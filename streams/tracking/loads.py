@@ -1,9 +1,11 @@
 """An incident's loads: the files and uploads that were read into it."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from datetime import datetime
+from operator import attrgetter
 
-from streams.events.claims import is_load
+from streams.events.claims import claiming, is_load
 from streams.events.entry import Entry
 from streams.events.times import from_millis
 from streams.tracking.ledger import Ledger
@@ -48,3 +50,28 @@ def loads(tracker: Tracker) -> list[LoadRow]:
 def replacement_of(load: Entry, ledger: Ledger) -> str | None:
     """The edition that stands in its place."""
     return min((each.id for each in ledger.replacing(load) if is_load(each)), default=None)
+
+
+def loads_behind(entries: Iterable[Entry], ledger: Ledger) -> list[Entry]:
+    """What another site needs in order to hide these events when this one does, and no more.
+
+    That is each load that claims one, its claims on them alone, and what undoes or replaces it.
+    """
+    index, claimed = ledger.claims.index(), dict[Entry, list[Entry]]()
+    found: set[Entry] = set()
+    waiting = list(entries)
+    while waiting:
+        entry = waiting.pop()
+        more = ledger.aimed_at(entry) if entry in found else []
+        is_direct = any(each.direct for each in ledger.claims.deliveries(entry))
+        for load_id, stamp in () if is_direct else index.get(entry.id, ()):
+            if load := ledger.get(load_id):
+                claimed.setdefault(load, []).append(replace(entry, reported_at=stamp))
+                more.append(load)
+        waiting += set(more) - found
+        found.update(more)
+    by_id = attrgetter("id")
+    parts = (
+        part for load, some in claimed.items() for part in claiming(load, sorted(some, key=by_id))
+    )
+    return sorted([*found, *parts], key=by_id)

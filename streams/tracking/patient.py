@@ -6,7 +6,7 @@ from itertools import chain
 from typing import TYPE_CHECKING
 
 from streams.events.entry import OF_THE_COPY, Entry
-from streams.events.names import names_nobody
+from streams.events.names import fold_case, names_nobody
 from streams.events.provisional import is_provisional
 from streams.events.times import moment_or_none
 from streams.tracking.course import Course, only_history
@@ -34,6 +34,7 @@ class Patient:
         "_clock_ahead",
         "_identified_until",
         "_ledger",
+        "_tagged_at",
         "_unnamed",
         "course",
         "dossier",
@@ -72,6 +73,11 @@ class Patient:
         # A correction follows whatever else was said at its instant.
         for fact in sorted(identities, key=lambda fact: (fact.time, "corrects" in fact.body)):
             self._identify(fact.entry, [copy.source for copy in fact.copies])
+        self._tagged_at: int | None = None
+        for link in (fact for fact in identities if "new_tag" in fact.body):
+            self._tagged_at = link.time
+            if taken := _taken_before(link, facts):
+                self.person.conflicts["also"] = (*self.person.conflicts.get("also", ()), *taken)
         if until is not None:
             facts = [fact for fact in facts if fact.time <= until]
             trails = [Trail(t.key, [f for f in t.fixes if f.time <= until]) for t in dossier.trails]
@@ -83,6 +89,8 @@ class Patient:
 
     def take(self, entry: Entry) -> bool:
         """Take a new, standing, exactly timed fact that links nothing, unless it comes too late."""
+        if self._tagged_at is not None and entry.time < self._tagged_at:
+            return False
         if entry.kind == "identity":
             if self._identified_until is not None and entry.time <= self._identified_until:
                 return False
@@ -206,6 +214,18 @@ class Patient:
 def _naming_order(key: str) -> tuple[bool, bool, str]:
     """Tags, then record numbers, then what is neither."""
     return is_provisional(key) or names_nobody(key), "|" in key, key
+
+
+def _taken_before(link: Fact, facts: list[Fact]) -> list[str]:
+    """Those of a link's supposedly new tags that another source had reported on by then."""
+    tags = set(map(fold_case, link.body.get("also", ())))
+    earlier = (
+        f
+        for f in facts
+        if f.time < link.time and f.sources != link.sources and "reference" not in f.body
+    )
+    reported = (each for f in earlier for each in (f.body["patient"], *f.body.get("also", ())))
+    return sorted(tags.intersection(map(fold_case, reported)))
 
 
 def _shows_a_person(fact: Fact) -> bool:

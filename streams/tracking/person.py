@@ -21,6 +21,8 @@ _NAME = ("family_name", "given_name")
 _NOTED = frozenset({"marks", "family_code"})
 _GATHERED = frozenset({"needs", "allergies", "languages", "contacts", "attachments"})
 _EXCLUSIVE = ("sex", "birth_date")
+# The source of every list whose keeper was not named.
+_ANY_LIST = "list"
 # An age above it was reckoned from a stand-in birth date.
 _OLDEST = 120
 
@@ -162,8 +164,9 @@ class Person:
         held, new = (_written(*map(each.get, _NAME)) for each in (self.details, said))
         if held == new or not _differ(held, new):
             return
+        own = set(sources) - {_ANY_LIST}
         if not any(
-            _written(*map(account.get, _NAME)) == held and not set(others).isdisjoint(sources)
+            _written(*map(account.get, _NAME)) == held and not own.isdisjoint(others)
             for account, others in self._accounts
         ):
             values = tuple(dict.fromkeys((*self.conflicts.get(_NAME[0], ()), held, new)))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from streams.events import Event, Identity, Incident, Retraction
+from streams.events import Event, Identity, Incident, Load, Retraction
 from streams.events.entry import is_id
 from streams.events.names import fold_case
 from streams.formats.reading import Item, Message, Notice, Problem, Reading
@@ -35,9 +35,9 @@ class Permit:
         allowed = [event for event, objection in judged if not objection]
         if allowed:
             yield replace(message, events=allowed)
-        # A partner's document names its incident and places in passing, which is no fault.
+        # A partner's document names its incident, places and loads in passing, which is no fault.
         objections = {
-            objection: bool(allowed) and isinstance(event, Incident)
+            objection: bool(allowed) and isinstance(event, Incident | Load)
             for event, objection in judged
             if objection
         }

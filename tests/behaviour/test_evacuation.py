@@ -17,7 +17,8 @@ def test_the_site_is_clear_only_when_nobody_remains(site):
         site.settle()
         for time, waiting in ("11:12", {"R2", "R3"}), ("11:20", {"R3"}):
             frame = client.get("/api/incidents/a7/replay/frame", params={"at": iso(time)}).json()
-            assert {alert["patient"] for alert in frame["alerts"]} == waiting
+            assert {alert["patient"] for alert in frame["alerts"]} == {"R2", "R3"}
+            assert {a["patient"] for a in frame["alerts"] if not a["acknowledged_at"]} == waiting
 
     site.send(*to_hospital("R2", "12:00"), *to_hospital("R3", "12:10"))
     (row,) = site.json("query", "evacuation")

@@ -73,5 +73,20 @@ def test_two_servers_converge_and_fall_silent_also_after_one_was_down(site, tmp_
     sites["far"].send(identity("EMS|1", "10:30", also=["T-2"]))
     with serving("near"), serving("far"):
         both_show([(["T-1"], "red", "Tent"), (["T-2", "EMS|1"], "red", "Scene")])
+        before = board("near")
+
+        listed = triage("T-1", "10:40", "green"), triage("T-9", "10:40", "yellow")
+        content = "\n".join(map(json.dumps, listed))
+        load = call("near", "POST", "events?filename=list.jsonl", content).json()["load"]
+        both_show([(["T-1"], "green", "Tent"), before[1], (["T-9"], "yellow", None)])
+        # This sends the list's report back to where it came from, which is no second witness.
+        post("far", arrived("T-1", "10:45", "Tent", area="Bay 2"))
+        wait_for(lambda: site.patients()["T-1"]["area"] == "Bay 2", "the way back")
+        undo = site.run("undo", load).stdout.strip()
+        both_show(before)
+        site.run("retract", undo)
+        both_show([(["T-1"], "green", "Tent"), before[1], (["T-9"], "yellow", None)])
+        site.run("ingest", "-", "--replace", load, input=json.dumps(listed[0]))
+        both_show([(["T-1"], "green", "Tent"), before[1]])
         wait_for(lambda: all(is_silent(sites[name], other[name]) for name in sites), "silence")
     assert [each.json("rejects") for each in sites.values()] == [[], []]

@@ -110,7 +110,7 @@ SAMPLES = {kind: {"kind": kind, **_COMMON, **fields} for kind, fields in _FIELDS
 _ID = "0123456789abcdef" * 2
 _ADDED = {
     "location": {"destination_kind": "hospital"},
-    "identity": {"corrects": ["sex", "marks"]},
+    "identity": {"corrects": ["sex", "marks"], "new_tag": True},
     "incident": {
         "place_changes": [
             {

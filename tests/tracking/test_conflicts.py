@@ -111,7 +111,27 @@ def test_two_sources_unrelated_names_under_one_tag_are_a_conflict_until_one_is_c
     for family, given in ("Weber", "Ida"), ("Ida", "Brand"), ("Doe", "Jane"), ("Roth", None):
         assert flags(family, given) == ()
     assert flags("Roth", "Ute", "medic") == ()
+    listed = identity("A", "10:10", family_name="Brandt", given_name="Ida", source="list")
+    assert flags("Roth", "Ute", "list", listed) == ("identity_conflict",)
     name = {"family_name": "Brandt", "given_name": "Ida"}
     assert (
         flags("Roth", "Ute", "hospital", identity("A", "11:00", corrects=list(name), **name)) == ()
     )
+
+
+@pytest.mark.parametrize(
+    ("at", "source", "flags"),
+    [("10:05", "tent", ("identity_conflict",)), ("10:20", "tent", ()), ("10:05", "medic", ())],
+)
+def test_a_tag_that_was_taken_for_new_and_is_somebody_s_is_a_conflict(at, source, flags):
+    number = "provisional|7K2M-QX41"
+    events = (
+        triage(number, "10:00", "yellow", source="medic"),
+        identity(number, "10:10", also=["T-4"], new_tag=True, source="medic"),
+        arrived("T-4", at, "Tent", source=source),
+    )
+    for order in permutations(events):
+        tracker = Tracker()
+        for each in order:
+            tracker.apply([entry(each)])
+        assert tracker.rows["T-4"].flags == flags

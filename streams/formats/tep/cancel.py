@@ -44,7 +44,7 @@ def cancellation(
         event
         for payload in payloads
         for event in payload.native_events
-        if event.kind == "retraction"
+        if event.kind in ("retraction", "load")
     ]
 
 

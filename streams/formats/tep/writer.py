@@ -30,6 +30,7 @@ from streams.tracking import Patient, Tracker
 from streams.tracking.facts import Fact, facts_of, holds_at
 from streams.tracking.history import with_retractions
 from streams.tracking.ledger import Ledger
+from streams.tracking.loads import loads_behind
 from streams.tracking.undo import series_of
 
 DEFAULT_SENDER = "tagtrail"
@@ -67,8 +68,9 @@ def history(patient: Patient, tracker: Tracker, until: int | None = None) -> lis
 class Writer:
     """Valid while the tracker holds still."""
 
-    def __init__(self, writing: Writing) -> None:
-        self._writing = writing
+    def __init__(self, writing: Writing, *, with_loads: bool = False) -> None:
+        """`with_loads` is for a partner that is kept up to date, and so must follow an undo."""
+        self._writing, self._with_loads = writing, with_loads
         self.envelope = _choice(writing, "envelope", ENVELOPES)
         self._lower = _choice(writing, "spelling", SPELLINGS) == "lower"
         self._sender = writing.choices.get("sender", "").strip()
@@ -96,9 +98,12 @@ class Writer:
         provider, encounter = provider_node(draft), encounter_node(draft, care_nodes(draft))
         person = group("patient", *person_nodes(draft), situation_node(draft), provider, encounter)
         add_earlier(draft, provider, encounter)
-        add_native(
-            draft.additions, _carried(facts, writing.tracker.ledger), settings_for_hub(draft)
-        )
+        ledger = writing.tracker.ledger
+        carried = list(_carried(facts, ledger))
+        if self._with_loads:
+            copies = (copy for fact in facts for copy in fact.copies)
+            carried += (each.fields() for each in loads_behind(copies, ledger))
+        add_native(draft.additions, carried, settings_for_hub(draft))
         # Rendering leaves out what is invalid, and the seal is of what a reader will see.
         add_seal(draft.additions, Node.of(Renderer().root(person, "tep", "Patient")))
         system = next((each.message.value("systemID") for each in draft.originals), None)
@@ -138,7 +143,7 @@ def _carried(facts: list[Fact], ledger: Ledger) -> Iterator[dict[str, object]]:
     undone = any("undo" in fact.body for fact in facts)
     for fact in facts:
         sources: set[str | None] = set()
-        # Loads stay here, so at the receiver nothing would hide what an undone one said.
+        # An export has no loads, so at the receiver nothing would hide what an undone one said.
         for copy in (each for each in fact.copies if not ledger.undone_loads(each)):
             needed = copy.kind == "retraction" or (undone and any(map(series_of, copy.refs)))
             if needed or not (fact.retracted or copy.source in sources):

@@ -164,7 +164,9 @@ class Forwarder:
         partner, before = self._partner, progress.sent(patient.name)
         choices = {"envelope": partner.envelope, "spelling": partner.spelling}
         writing = self._hub.writing(incident, tracker)
-        writer = Writer(replace(writing, choices=choices | {"sender": self._sender}))
+        writer = Writer(
+            replace(writing, choices=choices | {"sender": self._sender}), with_loads=True
+        )
         message = writer.message(patient)
         heading = writer.heading(message, self._hub.follow(incident).position)
         earlier = {name: progress.sent(name).references for name in patient.identifiers}

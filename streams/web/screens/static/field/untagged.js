@@ -112,7 +112,7 @@ export function askForTag(patient, { known, offline, attach }) {
         const other = short(alike[0].identifier);
         question("alike", h("p", t("untagged.alike", { ...names, other })), t("untagged.asTyped"));
       }
-      if (dialog.open) attach(tag);
+      if (dialog.open) attach(tag, !verdict.known);
     },
   });
 }

@@ -158,9 +158,9 @@ function attach(patient) {
   askForTag(patient, {
     known: enteredNow,
     offline: () => uplink.isDown,
-    attach(tag) {
+    attach(tag, isNew) {
       saveDraft();
-      state.last = { kind: "identity", patient, also: [tag] };
+      state.last = { kind: "identity", patient, also: [tag], new_tag: isNew };
       enqueue([state.last]);
       take("");
     },
