@@ -30,6 +30,8 @@ class Journey:
         self._answers = _standing([f for f in self._course.triages if "reference" in f.body])
         self._leaving = {id(each.origin): each for each in patient.transports}
         self._living = living_stays(self._course)
+        # Such a death often has no time of its own, and borrows that of the departure.
+        self._died_on_the_way = any(each.died_at is not None for each in patient.transports)
 
     def summary(self, row: Row, facts: list[Fact]) -> Record:
         counted = [f for f in facts if f.counts and "reference" not in f.body]
@@ -169,7 +171,7 @@ class Journey:
     def _is_rescue(self, transport: Transport) -> bool:
         """False for the dead, and for the onward journey of one who had reached a hospital."""
         died, origin = self._course.deceased_at, transport.origin
-        if died is not None and died <= transport.left_at:
+        if died is not None and died <= transport.left_at and transport.died_at is None:
             return False
         return not (origin and _in_hospital(origin) and not self._began_at(origin))
 
@@ -194,7 +196,9 @@ class Journey:
 
     def _died_during(self, stay: Stay) -> bool:
         died, end = self._course.deceased_at, self._latest_end(stay)
-        return died is not None and (end is None or died <= end)
+        if died is None or end is None:
+            return died is not None
+        return died < end or (died == end and not self._died_on_the_way)
 
     def _category_on_leaving(self, stay: Stay) -> str | None:
         return self._category_at(self._latest_end(stay))

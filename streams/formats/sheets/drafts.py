@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from itertools import pairwise
@@ -10,12 +11,14 @@ from streams.errors import UnreadableInput
 from streams.formats.sheets.cells import Cells, Columns
 from streams.formats.sheets.clock import Time
 from streams.formats.sheets.context import Context
+from streams.formats.sheets.headings import role_of
 from streams.formats.sheets.mapping import SHARED, TIME_FIELDS, Cell, Mapping, Rule, Value
 from streams.formats.sheets.scales import CHANGED_TO
 from streams.formats.sheets.stamps import Stamp, read_stamp
-from streams.formats.sheets.words import Question, plain, shown, without_doubt
+from streams.formats.sheets.words import Question, plain, shown, tells_of_no_move, without_doubt
 
 _MILLISECOND = timedelta(milliseconds=1)
+_MOVES = {"arrived": "arrival", "departed": "departure"}
 _FOUR_DIGITS = re.compile(r"\d{3,4}")
 _FRACTION = re.compile(r"0[.,]\d+")
 _SEVERAL = re.compile(r"[;\n]|(?<=\d\d), ")
@@ -59,6 +62,17 @@ class Drafter:
             cell for cell, texts in times.items() if any(map(_FOUR_DIGITS.fullmatch, texts))
         }
         self._in_fractions = {cell for cell, texts in times.items() if _are_fractions(texts)}
+        self.moves = _columns_of_moves(mapping)
+        """By the columns that hold nothing but the time of a move, its movement."""
+        self._no_times = {
+            cell.column: {text for text in texts if _is_no_move(text, self.moves[cell.column])}
+            for cell, texts in times.items()
+            if cell.column in self.moves and not cell.part
+        }
+        self._own_times = {
+            rule: [c for name, c in rule.cells() if name == "at" and self._no_times.get(c.column)]
+            for rule in mapping.rules
+        }
         self._dates_used: dict[tuple[str | None, str], str] = {}
 
     def of(self, row: Cells) -> Iterator[Draft]:
@@ -72,9 +86,36 @@ class Drafter:
                     yield draft
 
     def _applies(self, rule: Rule, triggers: list[Cell], row: Cells) -> bool:
-        if any(self._columns.has_value(cell, row) for cell in rule.unless):
+        if any(self._tells(cell, row) for cell in rule.unless):
             return False
-        return rule.always or not triggers or any(self._columns.has_value(c, row) for c in triggers)
+        if any(self._words_in(cell, row) for cell in self._own_times[rule]):
+            # A destination is then only a plan. An arrival there still shows that they left.
+            own = {cell.column for name, cell in rule.cells() if name != "when"}
+            return any(self._tells(cell, row) for cell in rule.when if cell.column not in own)
+        return rule.always or not triggers or any(self._tells(cell, row) for cell in triggers)
+
+    def unmoved(self, row: Cells, drafts: list[Draft]) -> Iterator[tuple[str, str]]:
+        """Each column whose words made no move, and why."""
+        made = {draft.rule for draft in drafts}
+        for rule, cells in self._own_times.items():
+            for cell in cells if rule not in made else ():
+                if text := self._words_in(cell, row):
+                    move = _MOVES[self.moves[cell.column]]
+                    yield (
+                        cell.column,
+                        f"{shown(text)} is no time and no yes, so no {move} is recorded",
+                    )
+
+    def _tells(self, cell: Cell, row: Cells) -> bool:
+        return self._columns.has_value(cell, row) and not self._words_in(cell, row)
+
+    def _words_in(self, cell: Cell, row: Cells) -> str | None:
+        """Such as `trapped`, where the time of a move belongs."""
+        if no_times := self._no_times.get(cell.column):
+            with suppress(UnreadableInput):
+                if (text := self._columns.text(cell, row)) in no_times:
+                    return text
+        return None
 
     def _pieces(self, rule: Rule, row: Cells) -> list[Cells]:
         if rule not in self._each:
@@ -103,7 +144,10 @@ class Drafter:
             return read_stamp(str(value))
         if not (text := self._columns.text(value, cells)):
             return None
-        text = without_doubt(text) if _is_marked_rough(text) else text
+        if _is_marked_rough(text) and _is_a_time(
+            bare := without_doubt(text), value in self._in_digits
+        ):
+            text = bare
         if value in self._in_fractions and _FRACTION.fullmatch(text):
             text += "00"
         # A spreadsheet turns 0015 into 15.
@@ -117,6 +161,32 @@ class Drafter:
         if (day := read_stamp(written).day) is None:
             raise UnreadableInput(f"{shown(written)} is not a date", field=value.date)
         return stamp._replace(day=day)
+
+
+def _columns_of_moves(mapping: Mapping) -> dict[str, str]:
+    """A column that dates the whole row says nothing of whether a patient moved."""
+    moves, general = {}, set()
+    for rule in mapping.rules:
+        fields = mapping.fields(rule)
+        movement = fields.get("movement", [None])[0]
+        for cell in (each for each in fields.get("at", ()) if isinstance(each, Cell)):
+            if isinstance(movement, str) and movement in _MOVES and role_of(cell.column) != "time":
+                moves[cell.column] = movement
+            elif rule.kind != "location":
+                general.add(cell.column)
+    return {column: movement for column, movement in moves.items() if column not in general}
+
+
+def _is_no_move(text: str, movement: str) -> bool:
+    return tells_of_no_move(text, movement) and not _is_a_time(without_doubt(text))
+
+
+def _is_a_time(text: str, in_digits: bool = False) -> bool:
+    try:
+        read_stamp(text.zfill(4) if in_digits and text.isdigit() else text)
+    except UnreadableInput:
+        return _FRACTION.fullmatch(text) is not None
+    return True
 
 
 def _are_fractions(times: set[str]) -> bool:

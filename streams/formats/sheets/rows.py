@@ -187,6 +187,8 @@ class Rows:
             for draft, borrowed in zip(drafts, borrowed_times(drafts, self._context), strict=True):
                 if event := self._event(draft, borrowed, subjects.get(draft)):
                     events += event, *self._link(event, draft)
+            for unmoved in self._drafter.unmoved(row.cells, drafts):
+                self._faults[unmoved] = _Fault.REMARK
         if events:
             yield Message(where, raw, MEDIA_TYPE, events, one_line=True)
             yield from self._warn_of_namesakes(events, where)
@@ -227,7 +229,7 @@ class Rows:
             fields["patient"] = subject.number
         for name, time in draft.times.items():
             if time.error:
-                self._fault(name, time.column, time.error)
+                self._fault(name, time.column, self._time_fault(name, time.column, time.error))
                 if name == "at" and isinstance(time.error, Question) and not draft.estimated:
                     return None  # a borrowed time now would stand beside the true one later
             fields[name] = time.moment
@@ -240,6 +242,12 @@ class Rows:
         if (stored := self._as_once_read(fields, draft)) and self._context.retracts(stored):
             return stored  # under its new id it would come back
         return self._checked(fields, draft.rule)
+
+    def _time_fault(self, name: str, column: str, error: UnreadableInput) -> UnreadableInput:
+        if name != "at" or isinstance(error, Question):
+            return error
+        what = "the move is" if column in self._drafter.moves else "what it dates is"
+        return UnreadableInput(f"{error.reason}, so {what} recorded with a borrowed time")
 
     def _as_once_read(self, fields: dict[str, Any], draft: Draft) -> Event | None:
         """The first release kept a temperature in ℃ or ℉ as text."""

@@ -103,6 +103,35 @@ _PROGRESS = vocabulary(
     "handed over, im Krankenhaus, in Klinik, in der Klinik, im KH, übergeben, "
     "à l'hôpital, v nemocnici, předán",
 )
+_DEATH = vocabulary(
+    died="dead, died, death, deceased, expired, verstorben, gestorben, verstarb, tot, Tod, Exitus, "
+    "décédé, décédée, décès, DCD, mort, morte, zemřel, zemřela, umřel, umřela, mrtvý, mrtvá, "
+    "úmrtí, smrt, exitoval, exitovala"
+)
+# Only these may stand beside a word for death. With others it may be a relative's, or denied.
+_WHERE_AND_WHEN = frozenset(
+    map(
+        key,
+        "patient pt en route enroute in on at during the way to transit transport transported "
+        "transfer transferred ambulance helicopter hospital scene arrival before while being "
+        "Patientin auf im in am an bei beim während vor nach dem der des den ins zum zur ist "
+        "Transports Transportes Abtransport transportiert verlegt Verlegung Fahrt Weg Flug "
+        "unterwegs RTW KTW NAW RTH Rettungswagen Hubschrauber Klinik Krankenhaus KH Ort Ankunft "
+        "Einsatzstelle pendant durant lors au cours du de dans le la l d à vers sur est avant "
+        "place transfert trajet chemin évacuation évacué évacuée hôpital VSAV arrivée "
+        "během při v ve na za do před cestou cestě cesty transportu převozu převozem odsunu "
+        "sanitce vrtulníku nemocnice nemocnici místě příjezdem pacientka pacient".split(),
+    )
+)
+_DONE = vocabulary(
+    yes="ok, okay, done, confirmed, gone, erledigt, erfolgt, bestätigt, weg, fait, confirmé, "
+    "confirmée, partie, hotovo, potvrzeno, odjel, odjela, ✅, √, ✔️, ☑️, +"
+)
+_NOT_DONE = re.compile(
+    r"\b(?:not?|never|eta|due|till|until|since|nicht|kein\w*|seit|pas|non|depuis|neodjel\w*)\b|"
+    r"\b(?:plan|geplant|prevu|a?wait|expect|request|pending|cancel|delay|trapped|wart|erwart|"
+    r"vorauss|storn|abgesagt|abbestellt|eingeklemmt|annul|attend|attente|zrus|ceka|ocekav)"
+)
 _PLACE_KINDS = {key(kind): kind for kind in get_args(PlaceKind)}
 
 UNITS: dict[str, Callable[[float], float]] = {
@@ -136,7 +165,8 @@ _TYPED_UNITS = {unit: unit for unit in UNITS} | {
 }
 _NUMBER = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d{1,2})?) ?(.*)", re.ASCII)
 _ROUGHLY = re.compile(
-    r"^(?:approx\w*|about|around|est\w*|circa|ca|cca|etwa|gegen|vers|env\w*|asi|~)\.? ?"
+    r"^(?:(?:approx\w*|about|around|est\w*|circa|ca|cca|etwa|gegen|vers|env\w*|asi)(?![a-z])|~)"
+    r"\.? ?"
 )
 _PLANNED = re.compile(
     r"\?|\b(?:pend|plan|geplant|prevu|await|wait|expect|request|no\b|not\b|nicht|non\b|ne\b)"
@@ -212,11 +242,39 @@ def place_kind(text: str) -> str:
 
 def known_disposition(text: str) -> str | None:
     """By the whole text, or by its start in `transferred to Mercy`, unless that is only a plan."""
+    if _tells_of_death(text):
+        return "deceased"
     if (whole := _DISPOSITIONS.get(key(text))) or _PLANNED.search(plain(text)):
         return whole
     start = re.split(r"[\s,(:/]+", text[:100])
     starts = (_DISPOSITIONS.get(key("".join(start[:length]))) for length in (3, 2, 1))
     return next(filter(None, starts), None)
+
+
+def _tells_of_death(text: str) -> bool:
+    """Wherever the word stands, as in `auf Transport verstorben`."""
+    said = set(map(key, re.findall(r"\w+", plain(text))))
+    rest = said - _DEATH.keys()
+    return "?" not in text and rest != said and rest <= _WHERE_AND_WHEN
+
+
+def tells_of_no_move(text: str, movement: str) -> bool:
+    """Of a cell in place of a time: true unless it is a yes, or a time that was mistyped."""
+    if _NOT_DONE.search(plain(text)):
+        return True
+    if re.search(r"\d", text):
+        return False
+    first = re.split(r"[\s,;:(]+", text)[0]
+    stages = ("under_way", "delivered") if movement == "departed" else ("delivered",)
+    carried = movement == "departed" and known_disposition(text) == "treated_and_transported"
+    # `a` is yes in Czech, and `in` an arrival, but neither is where a sentence begins with it.
+    return not carried and not any(
+        answer(each)
+        or key(each) in _DONE
+        or _MOVEMENTS.get(key(each)) == movement
+        or progress(each) in stages
+        for each in (text, *([first] if key(first) not in ("a", "o", "in", "out", "left") else []))
+    )
 
 
 def disposition(text: str) -> str:
