@@ -27,7 +27,7 @@ from streams.formats.text import check_encoding
 from streams.hub import Hub, Receipt
 from streams.hub.bulk import usable_cores
 from streams.hub.contents import File, Input
-from streams.hub.loading import Loader
+from streams.hub.loading import Loader, warn_of_times
 from streams.hub.loads import Loads
 from streams.hub.undoing import Located, locate
 
@@ -255,9 +255,10 @@ def _store(
             say(f"{origin}: interrupted; the part that was stored is undone (load {begun.load}).")
         raise
     receipt = loaded.receipt
+    warn_of_times(receipt, loaded.doubts, origin)
     _tell(receipt, origin)
     if earlier and receipt.load:
-        tell_replacement(loaded, earlier.load)
+        tell_replacement(hub, loaded, earlier.load)
     counts = receipt.accepted, receipt.duplicates, receipt.rejected, receipt.warned
     values = origin, sorted(receipt.incidents), *counts, receipt.load
     return receipt, dict(zip(_COLUMNS, values, strict=True))

@@ -14,10 +14,10 @@ from streams.cli.output import show, show_text
 from streams.cli.terminal import counted, say
 from streams.events.times import from_millis
 from streams.hub import Hub
+from streams.hub.holdings import load_rows
 from streams.hub.loads import Loads
 from streams.hub.rejects import Listed, list_rejects
 from streams.hub.undoing import aftermath, locate
-from streams.tracking.loads import loads as loads_in
 
 _LOAD = ("load", "name", "at", "by", "events", "undone", "replaced_by", "incident")
 _REJECT = ("received_at", "incident", "origin", "where", "field", "reason")
@@ -42,7 +42,7 @@ def loads(hub: Hub, incident: str | None, style: str) -> None:
     rows = []
     for name in names:
         with hub.follow(name).tracker() as tracker:
-            rows += [asdict(row) | {"incident": name} for row in loads_in(tracker)]
+            rows += [asdict(row) | {"incident": name} for row in load_rows(tracker)]
     rows.sort(key=lambda row: row["at"])
     alone = len(names) == 1
     zone = directory.settings(names[0]).timezone if alone else None
@@ -70,7 +70,7 @@ def undo(hub: Hub, load: str, incident: str | None, by: str, reason: str | None)
         result = aftermath(hub, name, found.load, step)
         hidden = f", which hides {counted(result.hidden, 'event')}" if result.applied else ""
         say(f"Undid {named(found.load, found.name)} in {name}{hidden}.")
-        tell_aftermath(result)
+        tell_aftermath(hub, result)
         several = f" with --incident {shlex.quote(name)}" * (len(hub.directory().heads) > 1)
         say(f"To bring it back, retract this id{several}:")
         show_text(step)

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from itertools import count
 from pathlib import Path
 
-from streams.cli.changes import named
+from streams.cli.changes import leftovers_in_words, named
 from streams.cli.output import show_text, table
 from streams.cli.terminal import counted, harmless, say
 from streams.formats.reading import ReadOptions
@@ -17,7 +17,7 @@ from streams.formats.sheets.mapfile import mapping_text
 from streams.hub import Hub, Receipt
 from streams.hub.contents import Input
 from streams.hub.differences import described
-from streams.hub.loading import warn_of_editions
+from streams.hub.loading import warn_of_editions, warn_of_times
 from streams.hub.newcomers import Newcomer
 from streams.hub.preview import Preview, Previewer
 from streams.hub.undoing import Located
@@ -35,6 +35,7 @@ class Rehearsal:
     def read(self, given: Input, replaces: Located | None) -> tuple[Receipt, dict[str, object]]:
         preview = self._previewer.preview(given, replaces)
         receipt, lists, options = preview.receipt, preview.lists, preview.given.options
+        warn_of_times(receipt, preview.doubts, options.origin)
         if not replaces:
             warn_of_editions(receipt, preview.editions, options.origin)
         explained = [self._explain(each, options, several=len(lists) > 1) for each in lists]
@@ -55,6 +56,7 @@ class Rehearsal:
             "new": list(map(asdict, preview.new)),
             "editions": [
                 {"load": each.load, "name": each.name, "differences": each.differences}
+                | asdict(each.left)
                 for each in preview.editions
             ],
         }
@@ -104,6 +106,8 @@ def _news(preview: Preview) -> Iterator[str]:
         earlier = named(edition.load, edition.name)
         yield f"It differs from {earlier}:" if edition.differences else f"It repeats {earlier}."
         yield from (f"  {line}" for line in edition.lines())
+        left = edition.left
+        yield from leftovers_in_words(left.corrections, left.numbers, edition.zone, done=False)
 
 
 def _newcomer(new: Newcomer) -> str:

@@ -13,7 +13,15 @@ import orjson
 from streams.errors import UnreadableInput
 from streams.events.entry import Entry
 from streams.formats import detect
-from streams.formats.reading import Item, Message, Notice, Problem, Reading, ReadOptions
+from streams.formats.reading import (
+    REST_IS_STORED,
+    Item,
+    Message,
+    Notice,
+    Problem,
+    Reading,
+    ReadOptions,
+)
 from streams.hub import bulk
 from streams.hub.intake import Checked
 
@@ -84,6 +92,8 @@ class Contents:
         for item in items:
             if isinstance(item, Problem):
                 self.problems.append(item)
+                if item.field and item.reason.endswith(REST_IS_STORED):
+                    self.doubted.setdefault(item.where, set()).add(item.field)
             elif isinstance(item, Notice):
                 if ": " in item.text:
                     self.doubted.setdefault(item.where, set()).add(item.text.partition(": ")[0])

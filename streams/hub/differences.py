@@ -1,7 +1,7 @@
 """What one edition of a list says that another does not, patient by patient."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Iterator, Set
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass, field
 from datetime import datetime, tzinfo
 from operator import attrgetter
@@ -21,6 +21,8 @@ _AS_WRITTEN = ("scale", "level")
 _GRAVEST_FIRST = ("gone", "changed", "removed", "new", "added")
 # Trying every pair is for a row's few events, not for a day of vital signs.
 _PAIRS_TRIED = 400
+# The share of its values that a row must keep to be likely the same under another number.
+_ALIKE = 0.5
 
 
 @dataclass(slots=True)
@@ -61,6 +63,7 @@ class _Report(NamedTuple):
     at: int
     values: Values
     """With `at` only if that is exact: a borrowed time moves as a row fills up."""
+    id: str
 
     def said(self) -> Hashable:
         return self.about, frozenset(self.values.items())
@@ -120,20 +123,77 @@ def summary(entries: Iterable[Entry]) -> Values:
     return {name: body[name] for name in names for body in said if name in body}
 
 
+def report_of(entry: Entry) -> tuple[str, Values]:
+    """What an event is about, and what it says."""
+    report = _report(entry)
+    hidden = _AS_WRITTEN if "category" in report.values else ()
+    return report.about, {name: v for name, v in report.values.items() if name not in hidden}
+
+
+def successors(earlier: list[Entry], later: list[Entry]) -> dict[str, Entry]:
+    """Of one patient's reports, by id, the one that stands in its place."""
+    by_id, found = {entry.id: entry for entry in later}, {}
+    said, says = _reports(earlier), _reports(later)
+    for about in {report.about for report in said}:
+        old, new = ([each for each in side if each.about == about] for side in (said, says))
+        for one, other in _take_pairs(old, new, _Report.said) + _take_changed(old, new):
+            # A note does not stand in the place of vital signs.
+            if about != "care" or (one.values.keys() & other.values.keys()) - {"at"}:
+                found[one.id] = by_id[other.id]
+    return found
+
+
+def likeliest(
+    row: list[Entry], gone: list[list[Entry]], come: Mapping[str, list[Entry]]
+) -> list[str]:
+    """Those of `come` that are most like `row`, unless one of `gone` is more like them."""
+    own, rivals = _traits(row), list(map(_traits, gone))
+    traits = {number: _traits(entries) for number, entries in come.items()}
+    scores = {number: _alike(own, each) for number, each in traits.items()}
+    free = {
+        number: score
+        for number, score in scores.items()
+        if score >= _ALIKE and all(_alike(each, traits[number]) <= score for each in rivals)
+    }
+    best = max(free.values(), default=None)
+    return sorted(number for number, score in free.items() if score == best)
+
+
+def _traits(entries: list[Entry]) -> set[Hashable]:
+    """Times count without their day, which is often what a new edition puts right."""
+    return {
+        (about, name, value.time() if isinstance(value, datetime) else value)
+        for about, values in map(report_of, entries)
+        for name, value in values.items()
+    }
+
+
+def _alike(one: set[Hashable], other: set[Hashable]) -> float:
+    return 2 * len(one & other) / (len(one) + len(other) or 1)
+
+
+class Wording:
+    """Values in words. Times have their dates if `sides` span several days."""
+
+    def __init__(self, zone: tzinfo, *sides: Values) -> None:
+        moments = (value for side in sides for value in side.values() if type(value) is datetime)
+        self._zone = zone
+        self._dated = len({moment.astimezone(zone).date() for moment in moments}) > 1
+
+    def shown(self, value: object) -> str:
+        if not isinstance(value, datetime):
+            return "empty" if value is None else " ".join(str(value).split())
+        local = value.astimezone(self._zone)
+        return local.strftime("%Y-%m-%d " * self._dated + "%H:%M" + ":%S" * bool(local.second))
+
+    def listed(self, values: Values) -> str:
+        return ", ".join(f"{_label(name)} {self.shown(value)}" for name, value in values.items())
+
+
 def in_words(difference: Difference, zone: tzinfo) -> str:
     before, after = difference.before, difference.after
-    moments = (value for value in (*before.values(), *after.values()) if type(value) is datetime)
-    dated = len({moment.astimezone(zone).date() for moment in moments}) > 1
-
-    def shown(value: object) -> str:
-        if not isinstance(value, datetime):
-            return " ".join(str(value).split())
-        local = value.astimezone(zone)
-        return local.strftime("%Y-%m-%d " * dated + "%H:%M" + ":%S" * bool(local.second))
-
-    def listed(values: Values) -> str:
-        return ", ".join(f"{_label(name)} {shown(value)}" for name, value in values.items())
-
+    wording = Wording(zone, before, after)
+    shown, listed = wording.shown, wording.listed
     patient, about = shown(difference.patient), difference.about
     match difference.change:
         case "gone":
@@ -194,7 +254,7 @@ def _report(entry: Entry) -> _Report:
             values |= _flat(name, body[name])
     if "time_estimated" in body:
         del values["at"]
-    return _Report(_MOVES.get(body.get("movement", ""), entry.kind), entry.at, values)
+    return _Report(_MOVES.get(body.get("movement", ""), entry.kind), entry.at, values, entry.id)
 
 
 def _flat(name: str, value: Any) -> Values:
@@ -212,8 +272,7 @@ def _differences(patient: str, said: list[_Report], says: list[_Report]) -> Iter
     for about in dict.fromkeys(report.about for report in (*said, *says)):
         old, new = ([each for each in side if each.about == about] for side in (said, says))
         _take_pairs(old, new, _Report.said)
-        pairs = _take_grown(old, new) + _take_pairs(old, new, attrgetter("at"))
-        pairs += _take_pairs(old, new, _Report.untimed) + _take_pairs(old, new, lambda _: None)
+        pairs = _take_changed(old, new)
         yield from filter(None, (_changed(patient, *pair) for pair in pairs))
         for each in old:
             if each.values and not (moved and each.values.keys() == {"note"}):
@@ -223,6 +282,11 @@ def _differences(patient: str, said: list[_Report], says: list[_Report]) -> Iter
 
 def _moves(reports: list[_Report]) -> int:
     return sum(report.about in _MOVES.values() for report in reports)
+
+
+def _take_changed(old: list[_Report], new: list[_Report]) -> list[tuple[_Report, _Report]]:
+    pairs = _take_grown(old, new) + _take_pairs(old, new, attrgetter("at"))
+    return pairs + _take_pairs(old, new, _Report.untimed) + _take_pairs(old, new, lambda _: None)
 
 
 def _take_pairs(

@@ -5,7 +5,7 @@ short outline in a memo, and only the loads whose outline fits are compared.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, tzinfo
 from heapq import nsmallest
 from threading import Lock
@@ -14,14 +14,19 @@ from zlib import crc32
 
 import orjson
 
+from streams.errors import Refused
 from streams.events.entry import Entry
 from streams.events.names import fold_case, split_identifier
 from streams.events.times import from_millis, zone_named
 from streams.hub.contents import Contents
 from streams.hub.differences import Comparison, Difference, compare, in_words
+from streams.hub.holdings import held_by, in_force
 from streams.hub.hub import Hub
+from streams.hub.leftovers import Leftovers, is_touched, leftovers
+from streams.hub.manifest import LoadOptions, begin_load
+from streams.hub.settling import Settling
 from streams.hub.undoing import Located
-from streams.tracking import Tracker
+from streams.tracking import Tracker, fold
 from streams.tracking.loads import load_entries
 
 Shelf = Literal["lists", "events"]
@@ -64,6 +69,8 @@ class Edition:
     zone: tzinfo
     others: tuple[str, ...] = ()
     """Further standing editions that the file contradicts."""
+    left: Leftovers = field(default_factory=Leftovers)
+    """What a replacement would leave over."""
 
     @property
     def differences(self) -> list[Difference]:
@@ -92,6 +99,13 @@ class Edition:
             f"If it is only added, both stand. To put it in that one's place, load it with "
             f"--replace {self.load}",
         ]
+        if by_hand := {e.patient for e in self.left.corrections} | {
+            each.patient for each in self.left.numbers
+        }:
+            lines.append(
+                f"What was corrected or linked by hand does not carry over to it: "
+                f"{', '.join(sorted(by_hand))}. A replacement says how to settle each"
+            )
         if self.others:
             lines.append(f"It contradicts earlier editions too; undo {', '.join(self.others)}")
         return "\n  ".join(lines)
@@ -107,8 +121,30 @@ class Editions:
 
     def find(self, contents: Contents, named: Located | None = None) -> list[Edition]:
         """The likeliest in each incident that the file reaches, or else the one that is `named`."""
-        if named:
-            return self._against(named, contents)
+        found = self._against(named, contents) if named else self._fitting(contents)
+        for edition in found:
+            edition.left = self._tried_out(edition, contents.entries.get(edition.incident, []))
+        return found
+
+    def _tried_out(self, edition: Edition, later: list[Entry]) -> Leftovers:
+        """Make the replacement in a fold of its own."""
+        hub, incident = self._hub, edition.incident
+        with hub.follow(incident).tracker() as tracker:
+            if not is_touched(tracker, edition.load, later):
+                return Leftovers()
+            stored = list(tracker.ledger.deliveries())
+        options = LoadOptions(replaces=edition.load)
+        try:
+            manifest = begin_load(options, b"", hub.now(), hub.directory(recent=True), hub.follow)
+        except Refused:  # as the replacement itself would be
+            return Leftovers()
+        later = [replace(entry) for entry in later]  # claiming marks them
+        trial = fold([*stored, *manifest.claim({incident: later})[incident], *later])
+        if manifest.load is None or (load := trial.ledger.get(edition.load)) is None:
+            return Leftovers()
+        return leftovers(trial, load, [manifest.load.id], Settling.of(hub, incident))
+
+    def _fitting(self, contents: Contents) -> list[Edition]:
         found = []
         for incident, (sources, patients, moments) in _checksums(contents).items():
             name, marks = _name_of(contents), patients | moments
@@ -130,7 +166,7 @@ class Editions:
         for incident in named.standing if contents.whole else ():
             with self._hub.follow(incident).tracker() as tracker:
                 if entry := tracker.ledger.get(named.load):
-                    found.append(_edition(incident, entry, tracker, contents, same_columns=True))
+                    found.append(_edition(incident, entry, tracker, contents, replacing=True))
         return found
 
     def remember(self, load: str, contents: Contents) -> None:
@@ -250,14 +286,26 @@ def _if_edition(
 
 
 def _edition(
-    incident: str, load: Entry, tracker: Tracker, contents: Contents, *, same_columns: bool
+    incident: str,
+    load: Entry,
+    tracker: Tracker,
+    contents: Contents,
+    *,
+    same_columns: bool = True,
+    replacing: bool = False,
 ) -> Edition:
     ledger, settings = tracker.ledger, tracker.settings
-    now = contents.entries.get(incident, [])
+    whole, issuers = contents.entries.get(incident, []), settings.issuer_keys()
+    # An export that is added takes back by itself what it corrects.
+    earlier, now = in_force(held_by(ledger, load.id), () if replacing else whole), in_force(whole)
+    comparison = compare(earlier, now, issuers, same_columns=same_columns)
     kept = {entry.fact for entry in now}
-    # What an operator has retracted since is no longer there to be contradicted.
-    earlier = [e for e in ledger.claimed_by(load.id) if e.fact in kept or not ledger.retracted(e)]
-    comparison = compare(earlier, now, settings.issuer_keys(), same_columns=same_columns)
+    standing = [e for e in earlier if e.fact in kept or not ledger.retracted(e)]
+    if len(standing) < len(earlier):
+        # To leave out what an operator has retracted contradicts nothing.
+        still = {(d.patient, d.about) for d in compare(standing, now, issuers).contradictions}
+        for each in comparison.differences:
+            each.contradicts &= each.change == "changed" or (each.patient, each.about) in still
     zone = contents.options.zone or (zone_named(settings.timezone) if settings.timezone else UTC)
     return Edition(incident, load.id, load.body.get("name"), from_millis(load.at), comparison, zone)
 

@@ -16,6 +16,7 @@ from streams.hub.intake import Checked, Receipt
 from streams.hub.manifest import LoadOptions
 from streams.hub.mending import Fault, Faults, Mending
 from streams.hub.rejects import note_rejects
+from streams.hub.timing import doubts_about_times
 from streams.hub.undoing import Aftermath, Located, aftermath
 
 
@@ -25,6 +26,8 @@ class Loaded:
     editions: list[Edition] = field(default_factory=list)
     """What it replaced, or else what it looks like a new edition of. One for each incident."""
     replaced: list[Aftermath] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    """About its times. A screen has asked about these in its preview."""
 
 
 class Loader:
@@ -58,11 +61,13 @@ class Loader:
         contents = Contents(given)
         mending = Mending(self._faults, contents)
         editions: list[Edition] = []
+        doubts: list[str] = []
 
         def read(reading: Reading) -> Iterator[Item | Checked]:
             yield from contents.note(mending.watch(given.read(reading)))
             # Before storing: on Kafka a read after it would wait for a worker.
             editions.extend(self._editions.find(contents, replaces))
+            doubts.extend(doubts_about_times(self._hub, contents))
             mending.judge(lambda *row: self._is_new_in_old_file(contents, *row))
 
         name = given.options.path.name if given.options.path and given.name else given.name
@@ -72,6 +77,7 @@ class Loader:
         )
         loaded = Loaded(receipt, editions if receipt.load else [])
         if receipt.load:
+            loaded.doubts = doubts
             self._editions.remember(receipt.load, contents)
             mended = mending.result(receipt.rejects)
             more = contents.problems if receipt.rejected > len(receipt.rejects) else []
@@ -81,6 +87,7 @@ class Loader:
                     aftermath(self._hub, incident, replaces.load, receipt.load)
                     for incident in replaces.standing or replaces.incidents
                 ]
+                _foretell(loaded)
             else:
                 warn_of_editions(receipt, editions, given.options.origin, personal=self._personal)
         self._faults.add(receipt.rejects)
@@ -102,6 +109,19 @@ class Loader:
             if contents.name and any(each.origin == origin for each in fault.rejects):
                 return True
             return any(tracker.ledger.get(each.id) for each in contents.entries.get(incident, ()))
+
+
+def _foretell(loaded: Loaded) -> None:
+    """Until a worker has taken a replacement in, what trying it out showed must do."""
+    tried = {edition.incident: edition.left for edition in loaded.editions}
+    for each in loaded.replaced:
+        if not each.applied and (left := tried.get(each.incident)):
+            each.corrections, each.numbers = left.corrections, left.numbers
+
+
+def warn_of_times(receipt: Receipt, doubts: list[str], origin: str) -> None:
+    receipt.warned += len(doubts)
+    receipt.warnings[:0] = (printable(f"{origin}: {doubt}") for doubt in doubts)
 
 
 def into_own_incident(given: Input, replaces: Located | None) -> Input:

@@ -17,10 +17,12 @@ from streams.formats.sheets.lists import List, NoList, any_table, find_lists
 from streams.hub.contents import Contents, Input
 from streams.hub.directory import Outlook
 from streams.hub.editions import Edition, Editions
+from streams.hub.holdings import in_force
 from streams.hub.hub import Hub
 from streams.hub.intake import Intake, Receipt
 from streams.hub.loading import into_own_incident
 from streams.hub.newcomers import Newcomer, newcomers
+from streams.hub.timing import doubts_about_times
 from streams.hub.undoing import Located
 from streams.journal import Batch, Journal
 from streams.journal.contract import Stored
@@ -59,6 +61,8 @@ class Preview:
     """What the file calls its incident, where that is not the one that it would go to."""
     editions: list[Edition] = field(default_factory=list)
     new: list[Newcomer] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    """About its times."""
 
     @property
     def patients(self) -> int:
@@ -108,11 +112,21 @@ class Previewer:
         intake = Intake(cast(Journal, tally), self._outlook, given.options, self._now, live=False)
         receipt = intake.take(lambda: contents.note(given.read(reading)), given.data)
         preview = Preview(given, receipt, tally, *_format_and_lists(given), reading.overridden())
+        preview.doubts = list(doubts_about_times(self._hub, contents))
+        told = {incident: in_force(some) for incident, some in contents.entries.items()}
+        for incident in told.keys() & tally.patients.keys():
+            # An export also holds those whom its own site has undone or retracted.
+            keys = {
+                identifier_key(e.body["patient"]) for e in told[incident] if "patient" in e.body
+            }
+            tally.patients[incident] = {
+                k: n for k, n in tally.patients[incident].items() if k in keys
+            }
         if personal and receipt.accepted:
             preview.editions = self._editions.find(contents, replaces)
             for incident, named in tally.patients.items():
                 with self._hub.follow(incident).tracker() as tracker:
-                    preview.new += newcomers(tracker, named, contents.entries.get(incident, ()))
+                    preview.new += newcomers(tracker, named, told.get(incident, ()))
         return preview
 
 

@@ -6,11 +6,14 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import NamedTuple
 
-from streams.errors import Ambiguous, NotFound
+from streams.errors import NotFound
 from streams.events.entry import Entry
-from streams.hub.differences import Values, by_patient, summary
+from streams.hub.differences import Values, summary
+from streams.hub.holdings import said_by
 from streams.hub.hub import Hub
+from streams.hub.leftovers import Correction, DroppedNumber, by_number, leftovers, patient_of
 from streams.hub.manifest import find_load
+from streams.hub.settling import Settling
 from streams.tracking import Tracker
 
 
@@ -57,6 +60,10 @@ class Aftermath:
     holders: list[Holder] = field(default_factory=list)
     restored: list[Restored] = field(default_factory=list)
     """The earlier edition, which stands again once its replacement is undone."""
+    corrections: list[Correction] = field(default_factory=list)
+    """Mends and retractions of the reports that went, which do not follow them."""
+    numbers: list[DroppedNumber] = field(default_factory=list)
+    """Provisional numbers that went, and on which links or other entries hang."""
 
 
 def locate(hub: Hub, given: str, incident: str | None = None) -> Located:
@@ -74,26 +81,31 @@ def locate(hub: Hub, given: str, incident: str | None = None) -> Located:
 
 def aftermath(hub: Hub, incident: str, load: str, step: str) -> Aftermath:
     """Once `step`, an undo or a new edition, has taken `load` back."""
+    settling = Settling.of(hub, incident)
     with hub.follow(incident).tracker() as tracker:
         ledger = tracker.ledger
-        if (taken := ledger.get(load)) is None or ledger.get(step) is None:
+        if (taken := ledger.get(load)) is None or (taking := ledger.get(step)) is None:
             return Aftermath(incident, applied=False)
         earlier = filter(None, map(ledger.get, taken.body.get("replaces", ())))
         restored = [Restored(e.id, e.body.get("name")) for e in earlier if not ledger.retracted(e)]
-        editions = step, *(each.load for each in restored)
-        kept = {entry.fact for each in editions for entry in ledger.claimed_by(each)}
-        dropped = [entry for entry in ledger.claimed_by(load) if entry.fact not in kept]
+        editions = [step] * (taking.kind == "load") + [each.load for each in restored]
+        kept = {entry.fact for each in editions for entry in said_by(ledger, each)}
+        dropped = [entry for entry in said_by(ledger, load) if entry.fact not in kept]
         result = Aftermath(incident, applied=True, restored=restored)
+        left = leftovers(tracker, taken, editions, settling)
+        result.corrections, result.numbers = left.corrections, left.numbers
         copies: dict[str, list[Entry]] = {}
-        for entries in by_patient(dropped, tracker.settings.issuer_keys()).values():
-            try:
-                patient = tracker.find(entries[0].body["patient"])
-            except (NotFound, Ambiguous):  # filed under a provisional number
+        named: set[str] = set()
+        for number, entries in by_number(tracker, dropped).items():
+            patient = patient_of(tracker, number, entries[0])
+            if patient is None:
                 continue
             for entry in patient.dossier.entries:
                 copies.setdefault(entry.fact, []).append(entry)
-            if not patient.listed and any(map(ledger.undone_loads, entries)):
-                result.gone.append(Gone(entries[0].body["patient"], summary(entries)))
+            hidden = not patient.listed and any(map(ledger.undone_loads, entries))
+            if hidden and patient.name not in named:
+                named.add(patient.name)
+                result.gone.append(Gone(number, summary(entries)))
         holders: Counter[str | None] = Counter()
         for entry in dropped:
             held = set(_holders(copies.get(entry.fact, [entry]), tracker))

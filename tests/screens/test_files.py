@@ -92,3 +92,32 @@ def test_several_files_with_questions_on_a_phone_and_a_lost_answer(post):
     expect(page.locator(".preview")).to_have_count(0)
     names = [row["name"] for row in post.get("/loads")]
     assert names[1:] == ["unknown.csv", "plain.csv", "harbour.csv"]
+
+
+def test_corrections_and_links_that_do_not_carry_over_are_shown_before_and_after(post):
+    head = "Tag,Sex,Triage,Time,Location\nB7,f,green,2026-05-02 10:07,Tent\n"
+    text = head + "no tag,m,red,2026-05-02 10:09,Tent\n"
+    page = post.open("files", post.device(NARROW))
+    page.locator("#chooser").set_input_files(files(list=text))
+    press(page, "Add")
+    expect(page.locator(".loads")).to_contain_text("list.csv")
+    number = next(name for name in post.patients() if name.startswith("provisional"))
+    history = post.get("/patients/B7")["events"]
+    event = next(each["id"] for each in history if each["kind"] == "triage")
+    steps = {
+        "mend": {"event": event, "values": {"category": "red"}},
+        "link": {"patient": number, "other": "B5", "new": True},
+    }
+    for route, body in steps.items():
+        post.client.post(f"{post.api}/{route}", json=body).raise_for_status()
+
+    later = text.replace("10:07", "10:08").replace("10:09", "10:10")
+    page.locator("#chooser").set_input_files(files(list=later))
+    expect(page.locator(".preview .corrections")).to_contain_text("mended it to Category Red")
+    expect(page.locator(".preview .numbers")).to_contain_text("Its row is likely now")
+    press(page, "Replace the earlier file")
+    expect(page.locator(".uploads .corrections")).to_contain_text("The board now shows: Green")
+    page.locator(".uploads .numbers summary").click()
+    expect(page.locator(".uploads .numbers")).to_contain_text("tagtrail link")
+    expect(page.get_by_role("link", name="Settle it on the page of B5")).to_be_visible()
+    assert violations(page) == []

@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Any, Literal
 
 from streams.hub.differences import Difference
+from streams.hub.leftovers import Correction, DroppedNumber
 from streams.hub.newcomers import Newcomer
 from streams.hub.undoing import Aftermath
 from streams.journal import Reject
@@ -83,6 +84,10 @@ class EarlierEdition(Shape):
     differing: int
     others: list[str]
     """Further standing editions that the file contradicts."""
+    corrections: list[Correction]
+    """Mends and retractions of the reports that a replacement would change or drop."""
+    numbers: list[DroppedNumber]
+    """Provisional numbers that it would drop, and on which links or other entries hang."""
 
 
 class Preview(Shape):

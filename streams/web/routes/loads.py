@@ -7,11 +7,12 @@ from fastapi import APIRouter, Path, Request, Response, Security
 
 from streams.formats.sheets.explain import MEANINGS, explain_columns
 from streams.hub.editions import Edition
+from streams.hub.holdings import load_rows
 from streams.hub.intake import LISTED
 from streams.hub.loads import Loads
 from streams.hub.preview import Previewer
 from streams.hub.undoing import aftermath, locate
-from streams.tracking.loads import load_entries, loads
+from streams.tracking.loads import load_entries
 from streams.web.access import Caller, IncidentInPath, Operator, Rule
 from streams.web.answers import Json
 from streams.web.paths import Segment
@@ -36,7 +37,7 @@ def list_loads(caller: Operator, incident: IncidentInPath) -> Response:
             load.id: [each.id for each in ledger.retractions_of(load) if not ledger.retracted(each)]
             for load in load_entries(ledger)
         }
-        return Json([asdict(row) | {"undone_by": undos[row.load]} for row in loads(tracker)])
+        return Json([asdict(row) | {"undone_by": undos[row.load]} for row in load_rows(tracker)])
 
 
 @router.post("/loads/{load}/undo", response_model=load_shapes.Undone)
@@ -104,4 +105,5 @@ def _edition(edition: Edition) -> dict[str, Any]:
         "differences": edition.differences[:LISTED],
         "differing": len(edition.differences),
         "others": edition.others,
+        **vars(edition.left),
     }

@@ -8,6 +8,7 @@ import { button, input, panel, showMore } from "../parts/controls.js";
 import { ask } from "../parts/dialog.js";
 import { step } from "../parts/record.js";
 import { reporting, toast } from "../parts/toast.js";
+import { leftovers } from "./leftovers.js";
 import { aftermath, rejectText } from "./notes.js";
 
 const AT_ONCE = 20;
@@ -69,6 +70,7 @@ function loadView(row, page) {
         { role: "status" },
         outcome.applied && h("p", t("files.hidden", { n: outcome.hidden })),
         aftermath(outcome),
+        leftovers(outcome, true),
       ),
   );
 }

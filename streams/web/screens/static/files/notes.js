@@ -71,13 +71,7 @@ export function difference({ patient, change, about, before, after }) {
   if (change === "new")
     return [person(patient, after), " ", h("span.badge.plain", t("files.come"))];
   const near = before.at && after.at && Math.abs(millis(before.at) - millis(after.at)) < DAY / 2;
-  const shown = (name, value) => {
-    if (value == null) return t("files.empty");
-    if (TIMES.includes(name))
-      return change === "changed" && !near ? dateAndTime(value) : clock(value);
-    if (typeof value === "boolean") return t(value ? "files.yes" : "files.no");
-    return name in TERMS ? term(TERMS[name], value) : String(value);
-  };
+  const shown = (name, value) => valueText(name, value, change === "changed" && !near);
   const values = Object.entries({ ...before, ...after }).map(([name, value]) =>
     change === "changed"
       ? t("files.changed", {
@@ -95,7 +89,14 @@ export function difference({ patient, change, about, before, after }) {
   ];
 }
 
-function valueName(name) {
+export function valueText(name, value, dated) {
+  if (value == null) return t("files.empty");
+  if (TIMES.includes(name)) return dated ? dateAndTime(value) : clock(value);
+  if (typeof value === "boolean") return t(value ? "files.yes" : "files.no");
+  return name in TERMS ? term(TERMS[name], value) : String(value);
+}
+
+export function valueName(name) {
   const known = ["files.value", "vital", "files.meaning"].map((group) => term(group, name));
   return known.find((words) => words !== name) ?? name.replaceAll("_", " ");
 }

@@ -5,6 +5,7 @@ import { may } from "../core/session.js";
 import { date, dateAndTime, DAY, millis, MINUTE, now, wallClock, when } from "../core/time.js";
 import { joined, t, term } from "../core/words.js";
 import { button, failure, input, labelled, select } from "../parts/controls.js";
+import { leftovers } from "./leftovers.js";
 import { difference, faults, longList, person, section } from "./notes.js";
 import { inOwnWords, optionFields, optionsInForce } from "./options.js";
 
@@ -67,6 +68,7 @@ export function previewView(upload, page) {
       preview && [
         doubtsView(upload, page),
         faults(withoutAskingTheDay(preview)),
+        preview.edition && leftovers(preview.edition, false),
         preview.edition && editionView(preview.edition, page.loads),
         preview.new && preview.events > 0 && newcomersView(preview),
         preview.lists.map((list, index) => columnsView(list, index, upload, uploads)),

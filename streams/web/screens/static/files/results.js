@@ -2,6 +2,7 @@
 
 import { h } from "../core/dom.js";
 import { joined, t } from "../core/words.js";
+import { leftovers } from "./leftovers.js";
 import { aftermath, faults } from "./notes.js";
 
 export function resultView({ key, name, receipt }, loads) {
@@ -12,7 +13,8 @@ export function resultView({ key, name, receipt }, loads) {
       ? t("files.contradicted")
       : text.replace(/^.*? \(HTTP from .*?\): /, "");
   const warnings = receipt.warnings.map(ownWords);
-  const doubtful = warnings.length > 0 || replaced?.gone.length > 0 || replaced?.standing > 0;
+  const toCheck = replaced && [...replaced.gone, ...replaced.corrections, ...replaced.numbers];
+  const doubtful = warnings.length > 0 || toCheck?.length > 0 || replaced?.standing > 0;
   const counts = joined([
     replaced && t("files.didReplace"),
     t("files.accepted", { n: accepted }),
@@ -31,7 +33,10 @@ export function resultView({ key, name, receipt }, loads) {
         h("strong", name),
         undone ? h("p.quiet", t("files.undone")) : h("p.counted", { class: tone }, counts),
       ),
-      !undone && [replaced && aftermath(replaced), faults({ ...receipt, warnings })],
+      !undone && [
+        replaced && [aftermath(replaced), leftovers(replaced, true)],
+        faults({ ...receipt, warnings }),
+      ],
     ),
   );
 }
