@@ -16,6 +16,6 @@ def test_an_arrival_over_mllp_is_exported_once_and_purged(site):
     assert site.patients()["T-42"]["place"] == "St Anna"
     lines = site.run("export", "--as", "jsonl", "--output", "-").stdout.splitlines()
     kinds = sorted(json.loads(line)["kind"] for line in lines)
-    assert kinds == ["identity", "incident", "location", "location", "triage"]
+    assert kinds == ["identity", "incident", *["load"] * 3, "location", "location", "triage"]
     site.run("purge", "a7", "--yes")
     assert site.json("incidents") == []
