@@ -14,10 +14,10 @@ from streams.cli.output import show, show_text
 from streams.cli.terminal import counted, say
 from streams.events.times import from_millis
 from streams.hub import Hub
-from streams.hub.holdings import load_rows
 from streams.hub.loads import Loads
 from streams.hub.rejects import Listed, list_rejects
 from streams.hub.undoing import aftermath, locate
+from streams.tracking.loads import loads as load_rows
 
 _LOAD = ("load", "name", "at", "by", "events", "undone", "replaced_by", "incident")
 _REJECT = ("received_at", "incident", "origin", "where", "field", "reason")

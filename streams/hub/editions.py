@@ -20,13 +20,13 @@ from streams.events.names import fold_case, split_identifier
 from streams.events.times import from_millis, zone_named
 from streams.hub.contents import Contents
 from streams.hub.differences import Comparison, Difference, compare, in_words
-from streams.hub.holdings import held_by, in_force
 from streams.hub.hub import Hub
 from streams.hub.leftovers import Leftovers, is_touched, leftovers
 from streams.hub.manifest import LoadOptions, begin_load
 from streams.hub.settling import Settling
 from streams.hub.undoing import Located
 from streams.tracking import Tracker, fold
+from streams.tracking.holdings import held_by, in_force
 from streams.tracking.loads import load_entries
 
 Shelf = Literal["lists", "events"]

@@ -14,9 +14,9 @@ from streams.events.entry import Entry
 from streams.events.names import identifier_key, names_nobody
 from streams.events.provisional import is_provisional
 from streams.hub.differences import Values, by_patient, likeliest, report_of, successors, summary
-from streams.hub.holdings import held_by, said_by
 from streams.hub.settling import Settling, Way
 from streams.tracking import Patient, Tracker
+from streams.tracking.holdings import held_by, said_by
 
 _SHOWN = ("status", "place", "destination", "vehicle")
 

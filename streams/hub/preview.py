@@ -17,7 +17,6 @@ from streams.formats.sheets.lists import List, NoList, any_table, find_lists
 from streams.hub.contents import Contents, Input
 from streams.hub.directory import Outlook
 from streams.hub.editions import Edition, Editions
-from streams.hub.holdings import in_force
 from streams.hub.hub import Hub
 from streams.hub.intake import Intake, Receipt
 from streams.hub.loading import into_own_incident
@@ -26,6 +25,7 @@ from streams.hub.timing import doubts_about_times
 from streams.hub.undoing import Located
 from streams.journal import Batch, Journal
 from streams.journal.contract import Stored
+from streams.tracking.holdings import in_force
 
 
 @dataclass

@@ -9,12 +9,12 @@ from typing import NamedTuple
 from streams.errors import NotFound
 from streams.events.entry import Entry
 from streams.hub.differences import Values, summary
-from streams.hub.holdings import said_by
 from streams.hub.hub import Hub
 from streams.hub.leftovers import Correction, DroppedNumber, by_number, leftovers, patient_of
 from streams.hub.manifest import find_load
 from streams.hub.settling import Settling
 from streams.tracking import Tracker
+from streams.tracking.holdings import said_by
 
 
 class Located(NamedTuple):

@@ -8,6 +8,7 @@ from operator import attrgetter
 from streams.events.claims import claiming, is_load
 from streams.events.entry import Entry
 from streams.events.times import from_millis
+from streams.tracking.holdings import held_by
 from streams.tracking.ledger import Ledger
 from streams.tracking.tracker import Tracker
 
@@ -19,7 +20,7 @@ class LoadRow:
     at: datetime
     by: str | None
     events: int
-    """How many it holds, whether or not they were new."""
+    """How many it holds, whether or not they were new. Those of an export's loads count too."""
     undone: bool
     """True for one that was replaced, too."""
     replaced_by: str | None
@@ -39,7 +40,7 @@ def loads(tracker: Tracker) -> list[LoadRow]:
             entry.body.get("name"),
             from_millis(entry.at),
             entry.source,
-            len(dict(ledger.claims.of_load(entry.id))),
+            sum(held.kind != "load" for held in held_by(ledger, entry.id)),
             ledger.retracted(entry),
             replacement_of(entry, ledger),
         )

@@ -110,7 +110,7 @@ def test_it_stays_though_standard_input_is_used_again(hub, bad, other):
 def test_a_row_that_the_first_release_rejected(hub, row, field, later, mended):
     rejected_row(hub, row, field)
     assert load(hub, f"{HEAD} / {later}").receipt.load
-    assert len(left(hub)) == (not mended)
+    assert [each.reason for each in left(hub)].count("is wrong") == (not mended)
 
 
 def test_a_row_with_no_number_is_known_by_its_name(hub):

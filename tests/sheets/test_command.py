@@ -132,7 +132,7 @@ def test_lists_of_helpers_and_vehicles_in_a_folder_make_no_patients(embedded, tm
 
 def test_a_partly_stored_row_is_not_called_rejected_and_waits_to_be_mended(embedded):
     def load(colour, exit_code):
-        text = f"Tag,Name,Triage,Time\nA1,Ida Brandt,{colour},2026-05-02 10:00"
+        text = f"Tag,Surname,Triage,Time\nA1,Brandt,{colour},2026-05-02 10:00"
         options = "--incident", "a7", "--tz", "UTC"
         return embedded.run("ingest", "-", *options, input=text, exit_code=exit_code).stderr
 

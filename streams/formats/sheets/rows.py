@@ -33,6 +33,7 @@ _DEGREES = frozenset("℃℉")
 _CONSTANT = Cell("")
 _COLOURS = get_args(Category)
 _PROSE = frozenset({"note", "complaint", "marks", "reason"})
+_DESCRIPTIVE = frozenset({"sex", "age", "birth_date", "eta"})
 _PERSONAL = frozenset({"family_name", "given_name", "birth_date", "age", "sex", "also"})
 _SEVERAL_TAGS = (
     "has several tags, but the row describes a person; give each patient a row, "
@@ -287,7 +288,10 @@ class Rows:
         return next((cell.column for cell in cells), name)
 
     def _fault(self, name: str, column: str, error: UnreadableInput) -> None:
-        self._faults[column, error.reason] = _Fault.LOSS
+        if name in _DESCRIPTIVE and not isinstance(error, Question):
+            self._faults[column, f"{error.reason}; left out"] = _Fault.REMARK
+        else:
+            self._faults[column, error.reason] = _Fault.LOSS
         self._faulty.update(("lat", "lon") if name in ("lat", "lon") else [name])
 
     def _fill(self, fields: dict[str, Any], name: str, given: list[Value], cells: Cells) -> None:

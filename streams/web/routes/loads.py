@@ -7,12 +7,12 @@ from fastapi import APIRouter, Path, Request, Response, Security
 
 from streams.formats.sheets.explain import MEANINGS, explain_columns
 from streams.hub.editions import Edition
-from streams.hub.holdings import load_rows
 from streams.hub.intake import LISTED
 from streams.hub.loads import Loads
 from streams.hub.preview import Previewer
 from streams.hub.undoing import aftermath, locate
 from streams.tracking.loads import load_entries
+from streams.tracking.loads import loads as load_rows
 from streams.web.access import Caller, IncidentInPath, Operator, Rule
 from streams.web.answers import Json
 from streams.web.paths import Segment

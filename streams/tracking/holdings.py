@@ -5,9 +5,7 @@ from dataclasses import replace
 
 from streams.events.claims import is_load
 from streams.events.entry import Entry
-from streams.tracking import Tracker
 from streams.tracking.ledger import Ledger
-from streams.tracking.loads import LoadRow, loads
 
 
 def held_by(ledger: Ledger, load: str) -> list[Entry]:
@@ -40,12 +38,3 @@ def in_force(entries: Iterable[Entry], beside: Iterable[Entry] = ()) -> list[Ent
 def said_by(ledger: Ledger, load: str) -> list[Entry]:
     """What the file itself said, whatever was corrected here since."""
     return in_force(held_by(ledger, load))
-
-
-def load_rows(tracker: Tracker) -> list[LoadRow]:
-    """Each counts the events of the loads inside it."""
-    ledger = tracker.ledger
-    return [
-        replace(row, events=sum(entry.kind != "load" for entry in held_by(ledger, row.load)))
-        for row in loads(tracker)
-    ]
