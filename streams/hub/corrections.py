@@ -10,7 +10,7 @@ from streams.events.entry import CLOCK_TOLERANCE, Body, Entry, canonical_body
 from streams.events.names import identifier_key, names_nobody
 from streams.events.times import from_millis, parse_time, to_millis, zone_named
 from streams.hub.action import Action, Refused, once
-from streams.hub.mended_copy import PERSON_FIELDS, TIMES, Change, mended, nested, said
+from streams.hub.mended_copy import PERSON_FIELDS, TIMES, Change, in_words, mended, nested, said
 from streams.hub.reports import (
     MENDABLE,
     SHORTEST_ID,
@@ -19,8 +19,10 @@ from streams.hub.reports import (
     refolded,
     reports_behind,
     stays_with,
+    who_changed,
     why_hidden,
 )
+from streams.hub.typed_values import read_typed
 from streams.tracking import Patient, Tracker
 from streams.tracking.lookup import look_up
 
@@ -130,7 +132,7 @@ class Corrections(Action):
         """
         with self.hub.follow(self.incident).tracker() as tracker:
             patient, (entry, *others), hidden = reports_behind(tracker, [event_id, *repeats])
-            change = Change.of(values or {}, clear)
+            change = Change.of(read_typed(values, self.hub.now().date()), clear)
             for name in TIMES & change.values.keys():
                 change.values[name] = self._time(name, change.values[name], tracker)
             fields = mended(entry, others, change)
@@ -177,7 +179,7 @@ class Corrections(Action):
 
         `was` holds the values that the operator saw. If one differs by now, nothing is recorded.
         """
-        change = Change.of(values or {}, clear)
+        change = Change.of(read_typed(values, self.hub.now().date()), clear)
         change.check(PERSON_FIELDS, "a person")
         with self.hub.follow(self.incident).tracker() as tracker:
             patient, identifier = tracker.find(identifier), tracker.identifier(identifier)
@@ -188,9 +190,14 @@ class Corrections(Action):
                 if fact.counts and fact.entry.kind == "identity"
             ]
             settles = not change.names.isdisjoint(patient.person.conflicts)
-        for name in sorted(change.names & (was or {}).keys()):
-            if (shown.get(name) or None) != ((was or {})[name] or None):
-                raise Refused(f"someone has changed {name} in the meantime; look at it again")
+            overtaken = [
+                f"{who_changed(tracker, patient, name)} has made a change in the meantime: "
+                + in_words(name, shown.get(name))
+                for name, seen in sorted((was or {}).items())
+                if name in change.names and not _same(shown.get(name) or None, seen or None)
+            ]
+        if overtaken:
+            raise Refused("; ".join(overtaken))
         given = self._would_say({"kind": "identity", "patient": identifier, **change.values})
         # Filling a gap corrects nothing, so a late report that disagrees is still a conflict.
         corrects = [

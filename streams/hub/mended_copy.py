@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from difflib import get_close_matches
 from typing import Any, get_args
 
@@ -62,6 +63,21 @@ class Change:
             close = get_close_matches(name, allowed, n=1, cutoff=0.75)
             hint = f"is it {close[0]}?" if close else f"use {', '.join(allowed)}"
             raise UnreadableInput(f"is not a field of {whose}; {hint}", field=name[:60])
+
+
+def in_words(name: str, value: object) -> str:
+    """A field's present value, for a refusal."""
+    return f"{name.replace('_', ' ')} is now {'empty' if _is_empty(name, value) else _text(value)}"
+
+
+def _text(value: object) -> str:
+    if isinstance(value, Mapping):
+        return " ".join(_text(each) for each in value.values() if each is not None)
+    if isinstance(value, list | tuple):
+        return " / ".join(map(_text, value))
+    if isinstance(value, datetime):
+        return value.isoformat(timespec="seconds")
+    return f"{value:.8g}" if isinstance(value, float) else str(value)
 
 
 def subject(entry: Entry) -> str:

@@ -7,6 +7,7 @@ from streams.errors import Ambiguous, NotFound
 from streams.events import Event
 from streams.events.entry import ID_DIGITS, Entry, statement
 from streams.hub.action import Refused
+from streams.hub.mended_copy import REPORT_FIELDS, in_words, said
 from streams.tracking import Patient, Tracker, fold
 from streams.tracking.filing import has_no_number
 
@@ -45,14 +46,14 @@ def reports_behind(tracker: Tracker, ids: Sequence[str]) -> tuple[Patient, list[
     if any(patient_with(tracker, entry) is not patient for entry in entries):
         raise Refused(f"not all of these events are about {patient.name}")
     _refuse_if_shared(tracker, patient, {entry.fact for entry in entries})
-    said = {(entry.at, statement(entry.body)) for entry in entries}
-    times = {at for at, _ in said}
+    stated = {(entry.at, statement(entry.body)) for entry in entries}
+    times = {at for at, _ in stated}
     twins = [
         fact.entry
         for fact in patient.facts()
         if not fact.retracted
         and fact.entry.at in times
-        and (fact.entry.at, statement(fact.body)) in said
+        and (fact.entry.at, statement(fact.body)) in stated
     ]
     behind = (chain([each.id], each.body.get("replaces", ())) for each in (*entries, *twins))
     return patient, entries, list(dict.fromkeys(chain.from_iterable(behind)))
@@ -64,8 +65,29 @@ def why_hidden(tracker: Tracker, entry: Entry) -> str:
     if not standing:
         return "the load that brought this event has been undone"
     last = max(standing, key=lambda each: (each.known_at, each.id))
-    done = "retracted" if last.kind == "retraction" else "mended"
-    return f"{last.source or 'someone'} has already {done} this event, with {last.id}"
+    who, step = last.source or "someone", last.id[: SHORTEST_ID + 4]
+    if last.kind == "retraction":
+        return f"{who} has already retracted this event (step {step})"
+    old, new = said(entry), said(last)
+    changes = [
+        in_words(name, new.get(name)) for name in REPORT_FIELDS if old.get(name) != new.get(name)
+    ]
+    return f"{who} has already mended this event ({', '.join([*changes, f'new id {step}'])})"
+
+
+def who_changed(tracker: Tracker, patient: Patient, name: str) -> str:
+    """Who last gave one of a person's details, or took back the report that did."""
+    facts = [
+        fact
+        for fact in patient.facts(fixes=False)
+        if fact.entry.kind == "identity" and name in (*fact.body, *fact.body.get("corrects", ()))
+    ]
+    if not facts:
+        return "someone"
+    last, ledger = max(facts, key=lambda fact: fact.time).entry, tracker.ledger
+    hiding = (each for each in ledger.aimed_at(last) if not ledger.retracted(each))
+    step = next(hiding, None) if ledger.retracted(last) else last
+    return (step.source if step else None) or "someone"
 
 
 def patient_with(tracker: Tracker, entry: Entry) -> Patient:

@@ -79,6 +79,7 @@ def candidates(rows: Iterable[Row], enquiry: Enquiry, today: date) -> list[Candi
         if reasons or (traits and not contradicted and _open_to_description(enquiry, row, marks)):
             agreed = sorted(reasons + traits, key=_WEIGHTS.__getitem__, reverse=True)
             score = sum(map(_WEIGHTS.__getitem__, agreed)) + 10 * marks - 30 * contradicted
+            score += _is_spelt_as_asked(enquiry.name, row)
             found.append(Candidate(row, tuple(agreed), score, row.other_names))
     return sorted(found, key=lambda each: (-each.score, name_order(each.row.patient)))
 
@@ -125,17 +126,23 @@ def _name_likeness(asked: str, row: Row) -> Reason | None:
     return max(filter(None, found), key=_WEIGHTS.__getitem__, default=None)
 
 
+def _is_spelt_as_asked(asked: str, row: Row) -> bool:
+    """Between a Maier and a Meyer, this breaks the tie."""
+    wanted = set(words_of(asked))
+    return bool(wanted) and wanted <= set(
+        words_of(f"{row.given_name or ''} {row.family_name or ''}")
+    )
+
+
 def _likeness(wanted: tuple[str, ...], family: str, given: str) -> Reason | None:
     names = words_of(f"{given} {family}")
-    if set(wanted) <= set(names):
+    if set(wanted) <= set(names) or is_within(wanted, f"{given} {family}"):
         return "name"
     # Joined as well, for Vandenberg and van den Berg.
     joined = "".join(words_of(family))
     names = (*names, joined, "".join(words_of(given)))
     found = [word for word in wanted if any(_alike(word, name) for name in names if name)]
     if len(found) == len(wanted) or _alike("".join(wanted), joined):
-        return "similar_name"
-    if is_within(wanted, f"{given} {family}"):
         return "similar_name"
     return "part_of_name" if any(len(word) > 3 or word == joined for word in found) else None
 

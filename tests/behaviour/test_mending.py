@@ -265,7 +265,7 @@ def test_a_step_sent_again_is_stored_once_and_can_be_withdrawn(site):
             assert site.patients() == before
 
         stale = post("mend", {"patient": "A", "values": {"sex": "other"}, "was": {"sex": None}})
-        assert "in the meantime" in stale.json()["detail"]
+        assert "in the meantime: sex is now " in stale.json()["detail"]
         for body in (
             {"values": {"sex": "male"}},
             {"patient": "A", "remove": True},
@@ -277,3 +277,31 @@ def test_a_step_sent_again_is_stored_once_and_can_be_withdrawn(site):
         ):
             assert post("mend", body).status_code == 422, body
     assert site.patients() == before
+
+
+def test_a_mend_takes_values_as_a_list_does(site):
+    site.send(identity("A", "10:00", sex="male"))
+    for typed, born in {
+        "11.7.1978": "1978-07-11",
+        "12.7.78": "1978-07-12",
+        "7/23/1980": "1980-07-23",
+        "3 March 1981": "1981-03-03",
+        "1982-04": "1982-04",
+    }.items():
+        site.run("mend", "A", f"birth_date={typed}")
+        assert site.patients()["A"]["birth_date"] == born
+    assert "write 1980-04-03 or 1980-03-04" in refusal(site, "mend", "A", "birth_date=3/4/1980")
+    for slip in "31.2.1980", "19780", "11.7.", "soon":
+        assert "birth_date" in refusal(site, "mend", "A", f"birth_date={slip}")
+    assert "sex" in refusal(site, "mend", "A", "sex=q")
+    for typed, sex in {"F": "female", "männlich": "male", "u": None}.items():
+        site.run("mend", "A", f"sex={typed}")
+        assert site.patients()["A"]["sex"] == sex
+
+
+def test_a_mend_that_comes_second_is_told_who_changed_what(site):
+    red = triage("A", "10:05", "red")
+    site.send(red)
+    first = step(site, "mend", entry(red).id, "category=green", *SIGNED)
+    told = f"Novak has already mended this event (category is now green, new id {first[:12]})"
+    assert told in refusal(site, "mend", entry(red).id, "category=yellow")

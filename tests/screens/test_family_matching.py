@@ -21,13 +21,13 @@ def search(people, **enquiry):
         ("obrien", "Ann", "O’Brien", "name"),
         ("Strauss", "Eva", "Strauß", "name"),
         ("Иванова", "Анна", "Иванова", "name"),
-        ("Mueller", "Eva", "Müller", "similar_name"),
-        ("Maier", "Eva", "Meyer", "similar_name"),
-        ("Stefan Schmitt", "Stephan", "Schmidt", "similar_name"),
+        ("Mueller", "Eva", "Müller", "name"),
+        ("Maier", "Eva", "Meyer", "name"),
+        ("Stefan Schmitt", "Stephan", "Schmidt", "name"),
         ("Jhon Smtih", "John", "Smith", "similar_name"),
         ("Alex Novak", "Alexandra", "Nowak", "similar_name"),
-        ("Vandenberg", "Eva", "van den Berg", "similar_name"),
-        ("van den Berg", "Eva", "Vandenberg", "similar_name"),
+        ("Vandenberg", "Eva", "van den Berg", "name"),
+        ("van den Berg", "Eva", "Vandenberg", "name"),
         ("Bill Okafor", "William", "Okafor", "part_of_name"),
         ("Li", "Wei", "Lu", None),
         ("Schneider", "Eva", "Schmidt", None),
@@ -84,3 +84,8 @@ def test_a_name_is_found_though_the_description_differs_and_then_ranks_lower():
 def test_an_empty_enquiry_finds_nobody():
     rows = folded(triage("A", "10:00", "red")).sorted_rows()
     assert candidates(rows, Enquiry(name=" ", code="-"), date(2026, 5, 2)) == []
+
+
+def test_of_two_spellings_of_one_name_the_asked_one_comes_first():
+    people = {"A": {"family_name": "Meyer"}, "B": {"family_name": "Maier"}}
+    assert search(people, name="Maier") == [("B", "name"), ("A", "name")]

@@ -221,7 +221,9 @@ def test_each_value_is_mended_where_it_stands(post):
     post.client.post(f"{post.api}/mend", json=theirs).raise_for_status()
     dialog.get_by_label("Category").select_option("yellow")
     press(dialog, "Save")
-    expect(dialog.get_by_role("alert")).to_contain_text("Dr Roth has already mended")
+    expect(dialog.get_by_role("alert")).to_contain_text(
+        "Dr Roth has already mended this entry (Category: Blue)"
+    )
     page.keyboard.press("Escape")
     expect(head.locator(".category")).to_have_text("Blue")
     pencil(head, "Category")

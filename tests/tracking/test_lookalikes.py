@@ -72,7 +72,7 @@ def test_one_name_written_in_two_ways(one, other):
     for written, asked in (one, other), (other, one):
         tracker = folded(named("A", written), named("B", "Okafor/Ngozi"))
         assert found(tracker, asked.replace("/", ", ")) == ["A"]
-        assert enquired(tracker, name=asked) in ([("A", "name")], [("A", "similar_name")])
+        assert enquired(tracker, name=asked) == [("A", "name")]
 
 
 @pytest.mark.parametrize(
@@ -105,7 +105,7 @@ def test_an_earlier_name_is_found_and_flagged_and_a_corrected_one_only_found():
     assert flagged(*events) == {"A", "B"}
     assert found(folded(*events), "Lehmann") == ["A", "B"]
     assert enquired(folded(*events), name="Ida Lehman") == [
-        ("B", "similar_name"),
+        ("B", "name"),
         ("A", "other_name"),
     ]
     mend = identity("A", "10:10", family_name="Brandt", corrects="family_name")

@@ -2,7 +2,7 @@
 
 import { h, render } from "./core/dom.js";
 import { may, resumeSession, session, sessionChanged } from "./core/session.js";
-import { link, param } from "./core/url.js";
+import { link, param, params } from "./core/url.js";
 import { language, t } from "./core/words.js";
 import { button, failure } from "./parts/controls.js";
 import { openFrame } from "./parts/frame.js";
@@ -43,7 +43,7 @@ async function start(asked) {
   const name = session.role ? asked : "sign-in";
   const screen = SCREENS[name];
   if (screen.ofIncident && !param("incident"))
-    return location.replace(link("", { then: name }) + location.hash);
+    return location.replace(link("", { ...params(), then: name }) + location.hash);
   openFrame(name);
   if (screen.needs && !may(screen.needs)) return render(main, forbidden());
   const { open } = await import(`./pages/${name}.js`);

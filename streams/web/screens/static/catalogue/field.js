@@ -27,6 +27,12 @@ export default {
   "untagged.write": { en: "Write this on their hand", de: "Auf die Hand schreiben" },
   "untagged.looks": { en: "Description", de: "Beschreibung" },
   "untagged.looksHint": { en: "e.g. boy, red jacket", de: "z. B. Junge, rote Jacke" },
+  "untagged.unsaved": {
+    en: "Nothing is saved yet for {patient}: {words}",
+    de: "Für {patient} ist noch nichts gespeichert: {words}",
+  },
+  "untagged.resume": { en: "Back to this person", de: "Zurück zur Person" },
+  "untagged.discard": { en: "Discard the words", de: "Angaben verwerfen" },
   "untagged.save": { en: "Save description", de: "Angaben speichern" },
   "untagged.attach": { en: "Attach a tag", de: "Anhänger zuordnen" },
   "untagged.attachTo": { en: "Attach a tag to {patient}", de: "Anhänger für {patient}" },
@@ -142,6 +148,10 @@ export default {
   "field.arrive": { en: "Arrived", de: "Ankunft" },
   "field.depart": { en: "Leaving for", de: "Abfahrt" },
   "field.record": { en: "Record", de: "Erfassen" },
+  "field.wasHere": {
+    en: "This phone has recorded the patient at {place} before. A triage does not move them.",
+    de: "Dieses Gerät hat den Ort {place} schon erfasst; die Sichtung ändert den Ort nicht.",
+  },
   "field.alsoHere": {
     en: "Also records that the patient is at {place}.",
     de: "Erfasst zugleich den Ort: {place}.",

@@ -67,6 +67,10 @@ export default {
     en: "That is before the triage at {time}, so the present category will stay.",
     de: "Das liegt vor der Sichtung um {time}. Die aktuelle Kategorie bleibt also.",
   },
+  "move.meanwhile": {
+    en: "Someone has recorded a change for {patient} since you opened this. Now: {where}.",
+    de: "Seit dem Öffnen wurde für {patient} eine Änderung erfasst. Jetzt: {where}.",
+  },
   "move.thereAlready": {
     en: "{patient} is at {place} already.",
     de: "{patient} ist schon dort: {place}.",
@@ -95,8 +99,8 @@ export default {
     de: "Ihre Rolle zeigt keine Namen und medizinischen Angaben.",
   },
   "patient.bodyUnplaced": {
-    en: "The patient is dead and still counts as on the way. The body has no place yet.",
-    de: "Die Person ist verstorben. Seit der Abfahrt ist kein Ort für den Leichnam erfasst.",
+    en: "The patient died on the way. The body has no place yet.",
+    de: "Die Person ist unterwegs verstorben. Seit der Abfahrt ist kein Ort für den Leichnam erfasst.",
   },
   "patient.placeBody": { en: "Record where the body is", de: "Ort des Leichnams erfassen" },
   "patient.noTag": {
@@ -136,7 +140,7 @@ export default {
   "person.otherNames": { en: "Also recorded as", de: "Auch erfasst als" },
   "person.sex": { en: "Sex", de: "Geschlecht" },
   "person.sexAndAge": { en: "Sex, age", de: "Geschlecht, Alter" },
-  "person.birth_date": { en: "Birth date (year-month-day)", de: "Geburtsdatum (Jahr-Monat-Tag)" },
+  "person.birth_date": { en: "Birth date", de: "Geburtsdatum" },
   "person.age": { en: "Age", de: "Alter" },
   "person.born": { en: "born {date}", de: "geb. {date}" },
   "person.years": { en: "{n} year | {n} years", de: "{n} Jahr | {n} Jahre" },
@@ -284,6 +288,24 @@ export default {
 
   "mend.title": { en: "Mend an entry of {patient}", de: "Eintrag zu {patient} berichtigen" },
   "mend.of": { en: "Mend or clear: {what}", de: "Berichtigen oder leeren: {what}" },
+  "mend.someone": { en: "Someone", de: "Jemand" },
+  "mend.emptied": { en: "empty", de: "leer" },
+  "mend.meanwhile": {
+    en: "{who} has changed this in the meantime ({values}).",
+    de: "{who} hat dies inzwischen geändert ({values}).",
+  },
+  "mend.saveAgain": {
+    en: "Nothing was saved. Press Save again to record what you typed.",
+    de: "Nichts wurde gespeichert. Erneutes Speichern übernimmt Ihre Eingabe.",
+  },
+  "mend.alreadyMended": {
+    en: "{who} has already mended this entry ({values}). Nothing was saved. If it is still wrong, cancel and open it again.",
+    de: "{who} hat diesen Eintrag schon berichtigt ({values}). Nichts wurde gespeichert. Ist er weiter falsch, brechen Sie ab und öffnen Sie ihn neu.",
+  },
+  "mend.alreadyRemoved": {
+    en: "{who} has already removed this entry. Nothing was saved.",
+    de: "{who} hat diesen Eintrag schon entfernt. Nichts wurde gespeichert.",
+  },
   "mend.hint": {
     en: "Empty a field to clear it. The old value stays in the history.",
     de: "Ein geleertes Feld entfernt den Wert. Der alte Wert bleibt im Verlauf.",

@@ -1,12 +1,12 @@
 import { param, withQuery } from "./url.js";
-import { t } from "./words.js";
+import { readable, t } from "./words.js";
 
 const PATIENCE_MS = 60_000;
 
 /** `status` is 0 if the server was not reached. */
 export class Failure extends Error {
   constructor(status, answer) {
-    super(explain(status, answer));
+    super(readable(explain(status, answer)));
     this.status = status;
     this.answer = answer;
   }

@@ -9,6 +9,8 @@ const query = () => new URLSearchParams(refused ?? location.search);
 
 export const param = (name) => query().get(name) ?? "";
 
+export const params = () => Object.fromEntries(query());
+
 export function withQuery(path, values) {
   const given = Object.entries(values).filter(([, value]) => value || value === 0);
   return given.length ? `${path}?${new URLSearchParams(given)}` : path;
@@ -21,7 +23,7 @@ export function link(screen, values = {}) {
 
 /** Change the address in place, so that a reload or a copied link shows the same. */
 export function setParams(values) {
-  const search = withQuery("", { ...Object.fromEntries(query()), ...values });
+  const search = withQuery("", { ...params(), ...values });
   clearTimeout(retry);
   try {
     history.replaceState(null, "", location.pathname + search);

@@ -21,9 +21,13 @@ export function t(key, values = {}) {
   const forms = (entry[language] ?? entry.en).split(" | ");
   const form = plurals.select(values.n) === "one" ? forms[0] : forms.at(-1);
   return form.replace(/\{(\w+)\}/g, (_, name) =>
-    typeof values[name] === "number" ? number(values[name]) : (values[name] ?? ""),
+    typeof values[name] === "number" ? number(values[name]) : readable(values[name] ?? ""),
   );
 }
+
+/** Text for people to read: each provisional number in it is "no tag" and its short code. */
+export const readable = (text) =>
+  String(text).replace(/\bprovisional\|/gi, () => `${t("board.noTag")} `);
 
 /** For a value from the server, which a later release may add to: unknown ones show as they are. */
 export function term(group, value) {

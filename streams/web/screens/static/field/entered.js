@@ -20,7 +20,7 @@ export class Entered {
       .forEach((event) => this.#take(event));
   }
 
-  /** Has `identifiers`, and what was entered of `triage`, `lastMove` and DESCRIBING. */
+  /** Has `identifiers`, `seenAt` places, and what was entered of `triage`, `lastMove` and DESCRIBING. */
   person(identifier) {
     return this.#people.get(identifier.toLowerCase());
   }
@@ -39,19 +39,21 @@ export class Entered {
     for (const other of (event.also ?? []).map((each) => this.#named(each))) {
       if (other === person) continue;
       const identifiers = [...person.identifiers, ...other.identifiers];
-      Object.assign(person, { ...other, ...person, identifiers });
+      const seenAt = [...person.seenAt, ...other.seenAt];
+      Object.assign(person, { ...other, ...person, identifiers, seenAt });
       for (const each of identifiers) this.#people.set(each.toLowerCase(), person);
     }
     for (const name of DESCRIBING) if (event[name]) person[name] = event[name];
     if (event.category) person.triage = event.category;
     if (event.movement) person.lastMove = event;
+    if (event.place) person.seenAt.push(event.place);
     this.#place(event.place, event.place_kind);
     this.#place(event.destination, event.destination_kind);
   }
 
   #named(identifier) {
     if (!this.person(identifier))
-      this.#people.set(identifier.toLowerCase(), { identifiers: [identifier] });
+      this.#people.set(identifier.toLowerCase(), { identifiers: [identifier], seenAt: [] });
     return this.person(identifier);
   }
 

@@ -4,7 +4,7 @@ import { h, render } from "../core/dom.js";
 import { reporter, session } from "../core/session.js";
 import { recall, remember } from "../core/storage.js";
 import { param } from "../core/url.js";
-import { t } from "../core/words.js";
+import { joined, t } from "../core/words.js";
 import { MODES } from "../field/actions.js";
 import { Check, PATIENCE_MS, settle } from "../field/check.js";
 import { DESCRIBING, Entered, hasNoTag } from "../field/entered.js";
@@ -35,6 +35,8 @@ const state = {
   last: null,
   /** What has been typed about somebody with no tag, and not yet entered. */
   draft: null,
+  /** Drafts about people who were left before anything was entered, by their number. */
+  unsaved: new Map(),
 };
 const uplink = new Uplink(incident, draw);
 const moment = new Moment(draw);
@@ -58,7 +60,9 @@ export function open() {
   addEventListener("hashchange", takeTagFromLink);
   addEventListener("storage", draw);
   addEventListener("pagehide", leaveDraft);
-  addEventListener("beforeunload", (event) => outbox.isAtRisk() && event.preventDefault());
+  addEventListener("beforeunload", (event) => {
+    if (outbox.isAtRisk() || state.unsaved.size || wouldBeLost()) event.preventDefault();
+  });
   keepPageOffline();
 }
 
@@ -77,6 +81,8 @@ function take(text, exact = true) {
 
 function examine(number, exact) {
   leaveDraft();
+  state.draft = state.unsaved.get(number) ?? null;
+  state.unsaved.delete(number);
   state.refusal = scanner.isSignIn(number) ? t("field.signInLink") : null;
   if (state.refusal) tagField().value = "";
   const check = (state.check = number && !state.refusal ? new Check(number, { exact }) : null);
@@ -147,11 +153,35 @@ function saveDraft() {
   state.last = described;
 }
 
-/** Words about a patient are kept without being saved. A number that nobody got is dropped. */
+/** Words about a patient are kept without being saved. Words alone make no patient, so they wait. */
 function leaveDraft() {
-  const { patient, onServer } = state.draft ?? {};
-  if (onServer || (patient && enteredNow().person(patient))) saveDraft();
+  if (wouldBeLost()) state.unsaved.set(state.draft.patient, state.draft);
+  else saveDraft();
   state.draft = null;
+}
+
+function wouldBeLost() {
+  const { patient, onServer, words } = state.draft ?? {};
+  return Boolean(patient && typedIn(words) && !onServer && !enteredNow().person(patient));
+}
+
+const typedIn = (words) => joined(DESCRIBING.map((name) => words[name]?.trim()));
+
+function unsavedNotice({ patient, words }) {
+  const discard = () => {
+    state.unsaved.delete(patient);
+    draw();
+  };
+  return h(
+    "div.notice.stack.unsaved",
+    { key: patient, role: "alert" },
+    h("p", t("untagged.unsaved", { patient: short(patient), words: typedIn(words) })),
+    h(
+      "div.pair",
+      button(t("untagged.resume"), () => pick(patient)),
+      button(t("untagged.discard"), discard),
+    ),
+  );
 }
 
 function attach(patient) {
@@ -198,6 +228,7 @@ function draw() {
         "div.panel",
         h("div.setting", stationField(station, places), moment.view()),
         tagForm(),
+        [...state.unsaved.values()].map(unsavedNotice),
         outcome({ ...state, verdict }, take),
         choice(t("field.what"), modes, mode, chooseMode),
         h("div.stack", { key: mode }, MODES[mode]({ station, places, verdict }, enter)),

@@ -4,7 +4,7 @@ import { get } from "../core/api.js";
 import { h, render } from "../core/dom.js";
 import { may, session } from "../core/session.js";
 import { dateAndTime, setZone, stamp } from "../core/time.js";
-import { link, param } from "../core/url.js";
+import { link, param, params } from "../core/url.js";
 import { joined, plain, t } from "../core/words.js";
 import { form, input, labelled, panel, select, submit } from "../parts/controls.js";
 import { record } from "../parts/record.js";
@@ -41,7 +41,8 @@ export async function open(main) {
 
 function entrance(incident) {
   const asked = Object.hasOwn(SCREENS, param("then")) && param("then");
-  return link(asked || (may("viewer") ? "board" : "field"), { incident }) + location.hash;
+  const screen = asked || (may("viewer") ? "board" : "field");
+  return link(screen, { ...params(), then: null, incident }) + location.hash;
 }
 
 const enter = (incident) => location.replace(entrance(incident));

@@ -10,7 +10,7 @@ import { category, groupOf } from "../parts/category.js";
 import { button, failure } from "../parts/controls.js";
 import { livePage } from "../parts/live.js";
 import { move, retriage } from "../parts/moves.js";
-import { describePerson, nameOf, patientLink, whereabouts } from "../parts/row.js";
+import { describePerson, nameOf, patientLink, shownNumber, whereabouts } from "../parts/row.js";
 import { behindCare, behindTriage, behindWhereabouts } from "../patient/behind.js";
 import { addCare } from "../patient/care.js";
 import { conditionPanel } from "../patient/condition.js";
@@ -65,7 +65,7 @@ export function open(main) {
     if (!patient)
       return h(
         "div.narrow.stack",
-        h("h1", param("id")),
+        h("h1", shownNumber(param("id"))),
         problem ? failure(problem.message) : h("p.empty", t("common.loading")),
       );
     const time = moment ? millis(moment) : now();
@@ -164,7 +164,7 @@ function head(patient, time, mend, tools) {
       "div.grow",
       h(
         "div.row",
-        h("h1", patient.patient),
+        h("h1", shownNumber(patient.patient)),
         patient.deceased
           ? ofCare(group, "mend.death", "disposition", "deceased")
           : value(group, t("mend.category"), () => behindTriage(patient, triage)),

@@ -43,7 +43,10 @@ export function ask({ title, content, confirm, act }) {
     }
     running = false;
     draw();
-    dialog.querySelector("[role=alert]")?.scrollIntoView({ block: "nearest" });
+    // The buttons first: if both do not fit, it is the message that must be seen.
+    const alert = dialog.querySelector("[role=alert]");
+    for (const each of alert ? [dialog.querySelector("footer"), alert] : [])
+      each.scrollIntoView({ block: "nearest" });
   }
 
   function forgetQuestion() {

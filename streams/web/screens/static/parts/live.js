@@ -4,6 +4,12 @@ import { link, param } from "../core/url.js";
 import { t } from "../core/words.js";
 import { showConnection, showIncident } from "./frame.js";
 
+let pageFeed = null;
+
+/** A patient's row as this page's feed has it by now, under any of their numbers. */
+export const latestRow = (identifier) =>
+  [...(pageFeed?.rows.values() ?? [])].find((row) => row.identifiers.includes(identifier));
+
 /** Draw `view(feed)` into `main` now and on every change. `heard` sees each update first. */
 export function livePage(main, view, heard = () => {}) {
   const redraw = batched(() => render(main, content()));
@@ -13,6 +19,7 @@ export function livePage(main, view, heard = () => {}) {
     heard(message, feed);
     redraw();
   });
+  pageFeed = feed;
   const content = () => {
     if (feed.signedOut) return notice("error.signedOut", link("sign-in"), "screen.sign-in");
     if (!feed.settings) return h("p.empty", t("common.loading"));

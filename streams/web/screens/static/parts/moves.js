@@ -8,8 +8,10 @@ import { t, term } from "../core/words.js";
 import { padFace, TRIAGE_CHOICES } from "./category.js";
 import { input } from "./controls.js";
 import { ask } from "./dialog.js";
+import { latestRow } from "./live.js";
 import { knownPlace, newPlaceFields, placeEvents } from "./place.js";
 import { minutesLater, record, step } from "./record.js";
+import { shownNumber, whereabouts } from "./row.js";
 import { reporting } from "./toast.js";
 import { chosenTime, instantOf, whenField } from "./when.js";
 
@@ -69,6 +71,9 @@ export function move(row, movement, places) {
         : roomLeft(place),
     );
   const whereAt = row.deceased ? "move.whereBody" : "move.whereAt";
+  const { patient } = row;
+  // Kept from the first try on: a retry must say the same, and that try may be what moved them.
+  let tried = null;
   ask({
     title: t(departing ? "move.whereTo" : whereAt, { patient: row.patient }),
     content: [
@@ -89,13 +94,17 @@ export function move(row, movement, places) {
       if (!name) throw new Error(t("move.choosePlace"));
       const place = knownPlace(name, places)?.name ?? name;
       const declared = placeEvents(place, values, places);
-      const time = after(row.since, chosenTime(values), question, "move.beforeLast");
-      const { patient } = row;
-      if (place === row.place) question("there", t("move.thereAlready", { patient, place }));
-      if (row.status === "released" && instantOf(time) > millis(row.since))
-        question("back", t("move.released", { patient, time: when(row.since) }));
+      const latest = tried ?? latestRow(patient) ?? row;
+      const where = whereabouts(latest);
+      if (!tried && where !== whereabouts(row))
+        question(`moved ${where}`, t("move.meanwhile", { patient, where }));
+      const time = after(latest.since, chosenTime(values), question, "move.beforeLast");
+      if (place === latest.place) question("there", t("move.thereAlready", { patient, place }));
+      if (latest.status === "released" && instantOf(time) > millis(latest.since))
+        question("back", t("move.released", { patient, time: when(latest.since) }));
+      tried = latest;
       return departing
-        ? recordDeparture(row, place, values, time, declared)
+        ? recordDeparture({ ...latest, patient }, place, values, time, declared)
         : recordArrival(patient, place, time, declared);
     },
   });
@@ -120,7 +129,7 @@ export function retriage(row) {
       const time = after(last, chosenTime(values), question, "move.beforeTriage");
       questionIfDead(row, question);
       return record([{ kind: "triage", patient, category }], {
-        done: `${patient}: ${term("category", category)}`,
+        done: `${shownNumber(patient)}: ${term("category", category)}`,
         ...time,
       });
     },

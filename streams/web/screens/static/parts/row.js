@@ -2,8 +2,8 @@
 
 import { groupBy, h } from "../core/dom.js";
 import { link } from "../core/url.js";
-import { compare, joined, t, term } from "../core/words.js";
-import { isProvisional, short } from "../field/numbers.js";
+import { compare, joined, readable, t, term } from "../core/words.js";
+import { isProvisional } from "../field/numbers.js";
 import { groupOf, GROUPS, shape } from "./category.js";
 
 /** The board's columns, in the order in which patients pass through them. */
@@ -40,8 +40,7 @@ export function mostUrgentFirst(rows) {
 }
 
 /** An identifier for people to read: a provisional one is "no tag" and its short code. */
-export const shownNumber = (identifier) =>
-  isProvisional(identifier) ? `${t("board.noTag")} ${short(identifier)}` : identifier;
+export const shownNumber = (identifier) => readable(identifier);
 
 export const nameOf = (row) => joined([row.family_name, row.given_name], ", ");
 

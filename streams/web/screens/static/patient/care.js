@@ -4,6 +4,7 @@ import { input, labelled, select } from "../parts/controls.js";
 import { ask } from "../parts/dialog.js";
 import { questionIfDead } from "../parts/moves.js";
 import { record } from "../parts/record.js";
+import { shownNumber } from "../parts/row.js";
 import { chosenTime, whenField } from "../parts/when.js";
 import { OUTCOMES, USUAL_SIGNS } from "./values.js";
 
@@ -24,7 +25,7 @@ export function addCare(row) {
     ...OUTCOMES.map((outcome) => [outcome, term("disposition", outcome)]),
   ];
   ask({
-    title: `${t("care.title")}: ${patient}`,
+    title: `${t("care.title")}: ${shownNumber(patient)}`,
     content: [
       h(
         "div.fields.short",
@@ -49,7 +50,7 @@ export function addCare(row) {
       const vitals = Object.fromEntries(signs.map((sign) => [sign, values[sign]]));
       const what = disposition ? term("disposition", disposition) : t("common.saved");
       await record([{ kind: "care", patient, note, disposition, vitals }], {
-        done: `${patient}: ${what}`,
+        done: `${shownNumber(patient)}: ${what}`,
         ...time,
       });
     },

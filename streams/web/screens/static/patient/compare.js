@@ -4,7 +4,7 @@ import { h } from "../core/dom.js";
 import { plain, t, term } from "../core/words.js";
 import { category, groupOf } from "../parts/category.js";
 import { table } from "../parts/controls.js";
-import { whereabouts } from "../parts/row.js";
+import { shownNumber, whereabouts } from "../parts/row.js";
 
 // Ages are often guessed.
 const AGES_APART = 10;
@@ -57,7 +57,10 @@ export function comparison(rows) {
       )
     );
   };
-  const headings = [t("person.identifiers"), ...rows.map((row) => row.identifiers.join(", "))];
+  const headings = [
+    t("person.identifiers"),
+    ...rows.map((row) => row.identifiers.map(shownNumber).join(", ")),
+  ];
   return h("div.comparison", table(t("compare.title"), headings, LINES.map(line)));
 }
 

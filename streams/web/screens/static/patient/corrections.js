@@ -4,6 +4,7 @@ import { h } from "../core/dom.js";
 import { millis, when } from "../core/time.js";
 import { t } from "../core/words.js";
 import { ask } from "../parts/dialog.js";
+import { shownNumber } from "../parts/row.js";
 import { isMend } from "./changes.js";
 import { signature, signedStep } from "./signing.js";
 import { statement } from "./statement.js";
@@ -22,7 +23,7 @@ export function unlink(patient, other, events = []) {
   const line = (event) =>
     h(
       "li",
-      h("strong", event.patient),
+      h("strong", shownNumber(event.patient)),
       " ",
       h("span.quiet", when(event.at)),
       " ",

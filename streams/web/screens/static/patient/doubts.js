@@ -4,7 +4,7 @@ import { groupBy, h } from "../core/dom.js";
 import { when } from "../core/time.js";
 import { joined, t, term } from "../core/words.js";
 import { button, panel } from "../parts/controls.js";
-import { chip, describePerson, nameOf, whereabouts } from "../parts/row.js";
+import { chip, describePerson, nameOf, shownNumber, whereabouts } from "../parts/row.js";
 import { accountsOf } from "./behind.js";
 import { linkTo, reassign, retract, unlink } from "./corrections.js";
 import { statement } from "./statement.js";
@@ -98,7 +98,12 @@ export function accounts(patient, editable) {
     ];
     return h(
       "li.card",
-      h("h3", source ?? t("history.noSource"), " ", h("span.quiet", first.patient)),
+      h(
+        "h3",
+        source ?? t("history.noSource"),
+        " ",
+        h("span.quiet", shownNumber(first.patient)),
+      ),
       h(
         "ul.small.grow",
         telling

@@ -6,7 +6,9 @@ import { t } from "../core/words.js";
 import { suggestions } from "../parts/controls.js";
 import { ask } from "../parts/dialog.js";
 import { knownPlace, nearPlaces, newPlaceFields, placeEvents } from "../parts/place.js";
+import { shownNumber } from "../parts/row.js";
 import { SIGNS } from "./condition.js";
+import { afterRefusal, changedDetails, changedReport } from "./meanwhile.js";
 import { signature, signedStep } from "./signing.js";
 import { statement } from "./statement.js";
 import { isEmpty, same, USUAL_SIGNS, VALUES, valuesOf } from "./values.js";
@@ -22,7 +24,7 @@ const WIDE = new Set(
  * A control is a pencil, unless it is given a `face`.
  */
 export function menderOf(patient, number, places) {
-  const report = (behind) => mendReport(behind, places());
+  const report = (behind) => mendReport(behind, number, places());
   const person = (names, chosen) => mendPerson(patient, number, names, chosen);
   return {
     report,
@@ -45,25 +47,37 @@ function control(what, onclick, face) {
 /** `chosen` holds values to offer in place of the present ones, and to record even if the same. */
 function mendPerson(patient, number, names, chosen = {}) {
   const before = { ...patient, sex: patient.sex === "unknown" ? null : patient.sex };
+  // What others have changed since, once the user has been told.
+  const told = {};
   ask({
-    title: `${t("person.title")}: ${number}`,
+    title: `${t("person.title")}: ${shownNumber(number)}`,
     content: [
       controls(names, { ...before, ...chosen }, names[0]),
       h("p.small.quiet", t("mend.hint")),
       h("div.fields", signature({ required: false })),
     ],
     confirm: t("common.save"),
-    act(typed) {
+    async act(typed) {
       // Only what differs, so that this source does not vouch for what others reported.
-      const values = changed(names, typed, before, Object.keys(chosen));
-      if (!Object.keys(values).length) return;
-      const was = Object.fromEntries(Object.keys(values).map((n) => [n, patient[n] ?? null]));
-      return signedStep("mend", { patient: number, values, was }, typed);
+      const values = changed(names, typed, before, Object.keys({ ...chosen, ...told }));
+      for (const name in told) if (same(values[name], told[name])) delete values[name];
+      const sent = Object.keys(values);
+      if (!sent.length) return;
+      const seen = { ...patient, ...told };
+      const was = Object.fromEntries(sent.map((name) => [name, seen[name] ?? null]));
+      try {
+        await signedStep("mend", { patient: number, values, was }, typed);
+      } catch (error) {
+        const latest = await afterRefusal(error, number);
+        const theirs = sent.filter((name) => !same(latest[name], was[name]));
+        for (const name of theirs) told[name] = latest[name];
+        throw theirs.length ? new Error(changedDetails(latest, theirs)) : error;
+      }
     },
   });
 }
 
-function mendReport({ event, field, repeats = [], others = [] }, places) {
+function mendReport({ event, field, repeats = [], others = [] }, number, places) {
   const before = valuesOf(event);
   const names = namesFor(event, before);
   const list = (events) =>
@@ -71,6 +85,11 @@ function mendReport({ event, field, repeats = [], others = [] }, places) {
       "ul.small",
       events.map((each) => h("li", h("span.quiet", when(each.at)), " ", statement(each))),
     );
+  const save = (fields, typed, done) =>
+    signedStep("mend", fields, typed, done).catch(async (error) => {
+      const why = changedReport(await afterRefusal(error, number), [event, ...repeats]);
+      throw why ? new Error(why) : error;
+    });
   ask({
     title: t("mend.title", { patient: event.patient }),
     content: [
@@ -105,8 +124,7 @@ function mendReport({ event, field, repeats = [], others = [] }, places) {
     confirm: t("common.save"),
     act(typed, question) {
       const aim = { event: event.id, repeats: typed.repeats ? repeats.map(({ id }) => id) : [] };
-      if (typed.remove)
-        return signedStep("mend", { ...aim, remove: true }, typed, t("mend.removed"));
+      if (typed.remove) return save({ ...aim, remove: true }, typed, t("mend.removed"));
       const values = changed(names, typed, before);
       if (!Object.keys(values).length) return;
       for (const sign of SIGNS) values[sign] &&= values[sign].replace(/^(\d+),(\d+)$/, "$1.$2");
@@ -114,7 +132,7 @@ function mendReport({ event, field, repeats = [], others = [] }, places) {
         values.place_kind = typed.place_kind;
       if (values.destination && !knownPlace(values.destination, places))
         question("destination", newDestination(values.destination, places));
-      return signedStep("mend", { ...aim, values }, typed);
+      return save({ ...aim, values }, typed);
     },
   });
 }

@@ -2,11 +2,13 @@
 
 import { h } from "../core/dom.js";
 import { t } from "../core/words.js";
+import { short } from "../field/numbers.js";
 import { isSignIn, tagIn } from "../field/scanner.js";
 import { button, input } from "../parts/controls.js";
 import { ask } from "../parts/dialog.js";
 import { lookUp, newProvisionalNumber, summary } from "../parts/number.js";
 import { step } from "../parts/record.js";
+import { shownNumber } from "../parts/row.js";
 import { comparison, deathWarning } from "./compare.js";
 import { signature, signedStep } from "./signing.js";
 
@@ -16,7 +18,7 @@ export function linkTo(patient, other) {
   askForNumber(patient, {
     kind: "link",
     label: t("correct.otherTag"),
-    value: other,
+    value: other && short(other),
     signed: true,
     act({ own, found, seen }, values, question) {
       const number = found.known ? found.identifier : values.number;
@@ -102,7 +104,7 @@ function askForNumber(patient, { kind, label, hint, value, words, signed, alone,
 
   function choose(number) {
     const field = dialog.querySelector("[name=number]");
-    field.value = number;
+    field.value = short(number);
     field.dispatchEvent(new Event("input", { bubbles: true }));
     field.focus();
   }
@@ -144,7 +146,11 @@ function records({ own, found }, alone, choose) {
       death && h("p.notice.failure", death),
     ];
   }
-  const near = ({ identifier, row }) => [h("strong", identifier), " ", row && summary(row)];
+  const near = ({ identifier, row }) => [
+    h("strong", shownNumber(identifier)),
+    " ",
+    row && summary(row),
+  ];
   const others = found.similar.filter((each) => each.patient !== own.patient);
   return [
     h(

@@ -4,7 +4,7 @@ import { incidentPath } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { t } from "../core/words.js";
 import { button, facts, panel } from "../parts/controls.js";
-import { describePerson, nameOf } from "../parts/row.js";
+import { describePerson, nameOf, shownNumber } from "../parts/row.js";
 import { behindCare } from "./behind.js";
 import { linkTo, unlink } from "./corrections.js";
 import { accounts } from "./doubts.js";
@@ -27,12 +27,12 @@ export function personPanel(patient, number, mend) {
   const identifier = (other, index) =>
     h(
       "li.row",
-      h("span", other),
+      h("span", shownNumber(other)),
       mend &&
         index > 0 &&
         button(t("correct.unlink"), () => unlink(patient.patient, other, patient.events), {
           class: "slim",
-          "aria-label": `${t("correct.unlink")}: ${other}`,
+          "aria-label": `${t("correct.unlink")}: ${shownNumber(other)}`,
         }),
     );
   return panel(

@@ -143,7 +143,7 @@ export const VALUES = {
     person(text, "family_name"),
     person(text, "given_name"),
     person(oneOf, "sex", ["female", "male", "other"], termOf("sex")),
-    person(text, "birth_date", { placeholder: "1980-03-21" }),
+    person(text, "birth_date", { placeholder: "21.3.1980, 1980-03-21" }),
     person(text, "age", { type: "number", min: 0, max: 150, step: "any" }),
     person(text, "family_code"),
     person(prose, "marks"),

@@ -4,7 +4,7 @@ import { h } from "../core/dom.js";
 import { compare, joined, t, term } from "../core/words.js";
 import { groupOf, urgency } from "../parts/category.js";
 import { panel, table } from "../parts/controls.js";
-import { chip, whereabouts } from "../parts/row.js";
+import { chip, shownNumber, whereabouts } from "../parts/row.js";
 
 const LISTED = 100;
 
@@ -37,7 +37,7 @@ export function hindsightPanel(picture) {
         "td",
         { "data-label": t("replay.actual") },
         joined([
-          actual && actual.patient !== patient && actual.patient,
+          actual && actual.patient !== patient && shownNumber(actual.patient),
           account(actual, "replay.nobody"),
         ]),
       ),
