@@ -46,7 +46,7 @@ def test_a_family_finds_a_misspelt_name_and_an_unidentified_man(post):
     page = post.open("family")
     page.get_by_label("Name").fill("zoe mueller")
     found = page.locator(".candidates li")
-    expect(found).to_have_text([re.compile("Müller, Zoë.*similar name")])
+    expect(found).to_have_text([re.compile("Müller, Zoë.*name matches")])
     expect(found).to_contain_text("On the way to St Anna")
     assert "mueller" not in page.url
 

@@ -11,9 +11,12 @@ import { minutesLater } from "../parts/record.js";
 export const MODES = { triage, arrive, depart };
 
 function triage({ station, places, verdict }, enter) {
-  const gone = station && verdict && hasLeft(verdict, station, places);
-  const here = station && !gone ? [{ kind: "location", movement: "arrived", place: station }] : [];
-  const fits = (event, meant) => event.kind === "triage" || !hasLeft(meant, station, places);
+  const whyNoArrival = (who) =>
+    (hasLeft(who, station, places) && "field.hasLeft") ||
+    (wasHere(who, station, places) && "field.wasHere");
+  const why = station && verdict && whyNoArrival(verdict);
+  const here = station && !why ? [{ kind: "location", movement: "arrived", place: station }] : [];
+  const fits = (event, meant) => event.kind === "triage" || !whyNoArrival(meant);
   const pad = (category) =>
     button(padFace(category), () => enter([{ kind: "triage", category }, ...here], fits), {
       class: `solid ${category}`,
@@ -21,7 +24,7 @@ function triage({ station, places, verdict }, enter) {
     });
   return [
     h("div.pads", TRIAGE_CHOICES.map(pad)),
-    station && h("p.small.quiet", t(gone ? "field.hasLeft" : "field.alsoHere", { place: station })),
+    station && h("p.small.quiet", t(why || "field.alsoHere", { place: station })),
   ];
 }
 
@@ -33,6 +36,10 @@ function hasLeft({ person, row }, station, places) {
     return row.status === "in_transit" && isHere(row.last_place);
   return move?.movement === "departed" && isHere(move.place);
 }
+
+/** Others may have sent the patient off since, which a sender's phone is not told. */
+const wasHere = ({ person }, station, places) =>
+  person?.seenAt.some((name) => (knownPlace(name, places)?.name ?? name) === station);
 
 function arrive({ station, places, verdict }, enter) {
   const ordered = [...new Set([station, ...places.map((place) => place.name)])].filter(Boolean);
