@@ -220,7 +220,7 @@ def test_the_history_names_an_undone_load_and_other_names(site, tmp_path):
         (["A", "female"], 2, "not FIELD=VALUE"),
         (["A", "sexx=female"], 2, "is it sex?"),
         (["A", "sex=female", "category=red"], 2, "two steps"),
-        (["A", "sex=woman"], 1, "sex: 'woman' is not one of"),
+        (["A", "sex=femal"], 1, "sex: 'femal' is not one of"),
         (["A", "category=red"], 1, "belongs to an event"),
         (["EVENT", "place=Tent"], 1, "not a field of this event"),
         (["EVENT", "pulse=1200"], 1, "from 0 to 350"),
