@@ -41,7 +41,7 @@ class Trial:
         result = self.site.run(*arguments, exit_code=None)
         assert result.exit_code in (0, 1), result.stderr
         assert bool(result.exit_code) == (
-            "Rejected: " in result.stderr or "Error: " in result.stderr
+            any(word in result.stderr for word in ("Rejected: ", "Partly stored: ", "Error: "))
         )
         return sum(each.get("accepted", 0) for each in json.loads(result.stdout or "[]"))
 

@@ -71,7 +71,7 @@ def test_another_librarys_client_gets_a_valid_answer_once_the_patient_is_stored(
     [
         (adt("A05"), "AR", "ERR||MSH^1^9|201^"),
         (adt("A01", msh={"f9": "ORU^R01"}), "AR", "ERR||MSH^1^9|200^"),
-        (adt("A01", pid={"f3": ""}, pv1={"f19": ""}), "AE", "ERR||PID^1^3|101^"),
+        (adt("A40"), "AE", "ERR||MRG"),
         (adt("A01", pv1={"f44": "soon"}), "AE", "ERR||PV1^1^44|102^"),
         (adt("A01", pv1={"f44": "soon"}, msh={"f12": "2.4"}), "AE", "ERR|PV1^1^44^102&"),
         (adt("A01", pv1={"f44": "soon"}, msh={"f15": "AL"}), "CE", "|102^"),

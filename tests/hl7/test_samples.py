@@ -36,7 +36,7 @@ EXPECTED = {
     "ms-ADT-A08-01": [(*EVERYMAN, None)],
     "ms-ADT-A11-01": [],
     "ms-ADT-A14-02": [],
-    "ms-ADT-A40-02": [("BCBS|12345 BCBS|56789", None, None), ("BCBS|145 BCBS|569", None, None)],
+    "ms-ADT-A40-02": [("BCBS|12345 BCBS|56789", "Test", None), ("BCBS|145 BCBS|569", "Test", None)],
     "ms-ADT01-23": [("1|10006579", "DUCK", "1")],
 }
 

@@ -19,10 +19,14 @@ from tests.support.kafka import KafkaSite
 from tests.support.processes import free_port
 
 
+def reports(journal, name):
+    return [each for some in journal.read(name) for each in some if each.kind != "load"]
+
+
 def stored(journal, name):
-    """By id, when it became known and what it says."""
+    """By id, when it became known and what it says. Each site makes loads of its own."""
     found = {}
-    for each in (each for some in journal.read(name) for each in some):
+    for each in reports(journal, name):
         if each.id not in found or each.lowers(found[each.id][0]):
             found[each.id] = each.reported_at, each.body
     return found
@@ -41,7 +45,7 @@ def test_ids_times_and_messages_are_those_of_the_embedded_journal(kafka, embedde
     found = stored(kafka.journal, "demo")
     assert found == stored(hub.journal, "demo")
     assert found[entry(triage("T-900", "10:00", "red")).id][0] is None
-    for each in next(kafka.journal.read("demo")):
+    for each in reports(kafka.journal, "demo"):
         assert kafka.journal.blob("demo", each.message).line(each.line).decode() in lines
 
 
@@ -57,7 +61,7 @@ def test_with_no_worker_input_is_kept_and_the_user_is_told(unstaffed, caplog):
     unstaffed.send(arrived("T-1", "10:00", "Tent 1"))
     assert "no `tagtrail worker` is running" in caplog.text
     assert unstaffed.json("incidents") == []
-    assert "1 stored records are not tracked yet" in caplog.text
+    assert "3 stored records are not tracked yet" in caplog.text  # with the load and its claims
     unstaffed.start_worker()
     unstaffed.settle()
     assert list(unstaffed.patients()) == ["T-1"]
@@ -78,8 +82,12 @@ def test_reading_from_a_position_and_waiting(kafka):
     assert [e.position for some in journal.read("a7", positions[2500]) for e in some] == positions[
         2501:
     ]
-    ((settings,),) = journal.read("a7", settings_only=True)
-    assert (settings.kind, settings.position) == ("incident", journal.head("a7").settings_position)
+    settings = [each for some in journal.read("a7", settings_only=True) for each in some]
+    assert sorted(each.kind for each in settings) == ["incident", "load", "load"]
+    assert [e.body["claims"] for e in settings if "claims" in e.body] == [
+        entry(incident(name="Crash")).id
+    ]
+    assert settings[-1].position == journal.head("a7").settings_position
 
 
 def test_large_blobs_rejects_and_memos_come_back_whole(unstaffed):
@@ -105,7 +113,8 @@ def test_a_patient_with_20000_fixes(kafka):
     kafka.send(*(fix("T-1", at, 50 + n / 1e5, 9.5) for n, at in enumerate(times)))
     kafka.drain()
     assert kafka.patients()["T-1"]["lat"] == kafka.feed()["a7", "T-1"]["lat"] == 50 + 19_999 / 1e5
-    assert sum(len(json.loads(v)) for v in kafka.latest(kafka.names.changelog).values()) == 20_000
+    tables = kafka.latest(kafka.names.changelog)
+    assert sum(len(json.loads(v)) for key, v in tables.items() if key[1] == "T-1") == 20_000
     assert largest_record(kafka) < BROKER_RECORD_BYTES
 
 

@@ -16,6 +16,7 @@ from tests.support.processes import free_port, wait_for
 
 LINK = identity("T-1", "10:05", also=["ANNA|7"])
 TWO = arrived("T-1", "10:00", "Tent 1"), triage("ANNA|7", "10:01", "red")
+OF_A_LOAD = 2  # the load itself, and its claims
 
 
 def names(site):
@@ -64,7 +65,7 @@ def test_a_new_worker_goes_on_from_the_tables(unstaffed, disk):
     unstaffed.send(LINK)
     assert names(unstaffed) == ["T-1"]
     assert unstaffed.feed() == unstaffed.folded()
-    assert worker.metric("events_total", stage="fold") == 1
+    assert worker.metric("events_total", stage="fold") == 1 + OF_A_LOAD
 
 
 def test_a_name_that_came_and_went_during_a_crash_leaves_no_ghost(unstaffed):
@@ -167,7 +168,7 @@ def test_readiness_fails_only_with_lag_and_the_feed_outlives_clickhouse(unstaffe
         assert in_clickhouse(unstaffed) == ["ANNA|7", "T-1"]
     worker.await_ready()
     for stage in "sequencer", "fold", "projector":
-        assert worker.metric("events_total", stage=stage) == 2
+        assert worker.metric("events_total", stage=stage) == 2 + OF_A_LOAD
         assert worker.metric("delay_seconds_count", stage=stage) > 0
 
 
