@@ -121,3 +121,24 @@ def test_corrections_and_links_that_do_not_carry_over_are_shown_before_and_after
     expect(page.locator(".uploads .numbers")).to_contain_text("tagtrail link")
     expect(page.get_by_role("link", name="Settle it on the page of B5")).to_be_visible()
     assert violations(page) == []
+
+
+def test_a_new_edition_is_read_as_the_earlier_one_was(post):
+    page = post.open("files")
+    preview = page.locator(".preview")
+    page.locator("#chooser").set_input_files(files(odd="Kod,Szin,Ido\nU1,red,10:40"))
+    for column, meaning in ("Kod", "tag"), ("Szin", "triage"), ("Ido", "time"):
+        preview.get_by_label(column).select_option(meaning)
+    preview.get_by_label("Day", exact=True).fill("2026-05-02")
+    expect(preview.locator(".newcomers")).to_contain_text("U1 Red")
+    press(page, "Add")
+    expect(page.locator(".loads")).to_contain_text("odd.csv")
+    page.reload()
+    for text in "Tag,Triage,Time\nU1,yellow,10:40", "Kod,Szin,Ido\nU1,green,10:40":
+        with page.expect_file_chooser() as chooser:
+            press(page, "Replace…: odd.csv")
+        chooser.value.set_files(files(odd=text))
+        colour = text.split(",")[-2].title()
+        expect(preview.locator(".edition")).to_contain_text(f"Category was Red, now {colour}")
+        expect(preview.locator(".edition")).not_to_contain_text("Time was")
+        press(page, "Cancel")

@@ -2,6 +2,7 @@
 
 import { incidentPath, request } from "../core/api.js";
 import { reporter } from "../core/session.js";
+import { recall, remember } from "../core/storage.js";
 import { withQuery } from "../core/url.js";
 import { t } from "../core/words.js";
 import { newRef } from "../parts/record.js";
@@ -9,6 +10,8 @@ import { optionsNamedIn } from "./options.js";
 
 // A date field reports each digit of its year.
 const PAUSE_MS = 250;
+// For so many loads, this browser remembers how they were read.
+const REMEMBERED = 50;
 
 export class Uploads {
   waiting = [];
@@ -25,6 +28,11 @@ export class Uploads {
   async add(file, options = {}) {
     const upload = { key: newRef(), name: file.name, options, columns: {}, asked: new Set() };
     Object.assign(upload, { round: 0, busy: true });
+    const earlier = recall("loads", []).find(({ load }) => load === options.replace);
+    if (earlier) {
+      upload.options = { ...earlier.options, ...options };
+      upload.columns = upload.inherited = earlier.columns;
+    }
     this.waiting.push(upload);
     this.draw();
     try {
@@ -65,6 +73,9 @@ export class Uploads {
         (error) => ({ problem: error.message }),
       );
       if (!isWanted()) return;
+      const misfit = outcome.preview?.rejects.some(({ field }) => field === "columns");
+      if (misfit && upload.columns === upload.inherited)
+        return this.change(upload, { columns: {} });
       Object.assign(upload, outcome, { busy: false });
       for (const name of optionsNamedIn(upload.preview)) upload.asked.add(name);
       this.draw();
@@ -95,6 +106,7 @@ export class Uploads {
     upload.busy = false;
     if (!upload.receipt) return this.draw();
     upload.bytes = null;
+    if (upload.receipt.load) rememberHowItWasRead(upload);
     this.stored.unshift(upload);
     this.cancel(upload);
   }
@@ -102,6 +114,11 @@ export class Uploads {
   #enqueue(task) {
     return (this.#queue = this.#queue.then(task));
   }
+}
+
+function rememberHowItWasRead({ receipt: { load }, options, columns }) {
+  const loads = [...recall("loads", []), { load, options, columns }];
+  remember("loads", loads.slice(-REMEMBERED));
 }
 
 function send({ name, bytes, options: { day, ...options }, columns }, route, more = {}) {
