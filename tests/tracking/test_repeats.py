@@ -2,7 +2,9 @@
 
 import pytest
 
+from streams.events import Entry
 from streams.events.times import to_millis
+from streams.tracking import Tracker
 from streams.tracking import patient as patient_module
 from streams.tracking.history import describe
 from tests.support.events import (
@@ -154,3 +156,11 @@ def test_an_event_refolds_only_the_patients_that_it_touches_and_never_their_trai
     monkeypatch.setattr(patient_module, "facts_of", counting)
     tracker.apply([entry(event)])
     assert sizes == ([refolded] if refolded else [])
+
+
+@pytest.mark.parametrize("stamps", [(5, 9), (9, 5)])
+def test_an_event_of_an_unknown_kind_keeps_its_lowest_stamp_too(stamps):
+    tracker = Tracker()
+    for stamp in stamps:
+        tracker.apply([Entry("f" * 32, {"kind": "meal", "at": 0}, stamp)])
+    assert [each.reported_at for each in tracker.unknown] == [5]
