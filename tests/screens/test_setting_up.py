@@ -62,6 +62,7 @@ def test_a_file_is_loaded_and_its_faults_are_named(post):
         {"name": "tent.jsonl", "mimeType": "text/plain", "buffer": content}
     )
     expect(page.locator(".preview .unread")).to_contain_text("line 2")
+    page.get_by_label("It belongs here as it is").check()  # it names another incident
     press(page, "Add")
     expect(page.locator(".uploads")).to_contain_text("1 event stored · 1 not read")
     expect(page.locator(".uploads")).to_contain_text("line 2")
@@ -69,6 +70,7 @@ def test_a_file_is_loaded_and_its_faults_are_named(post):
     page.locator("#chooser").set_input_files(
         {"name": "tent.jsonl", "mimeType": "text/plain", "buffer": content}
     )
+    page.get_by_label("It belongs here as it is").check()
     press(page, "Add")
     expect(page.locator(".uploads")).to_contain_text("0 events stored · 1 already known")
 
