@@ -1,11 +1,11 @@
 """What a replacement or an undo changed, in words."""
 
 from collections.abc import Iterable, Iterator
-from datetime import UTC, tzinfo
+from datetime import tzinfo
 from itertools import islice
 
 from streams.cli.terminal import counted, say
-from streams.events.times import zone_named
+from streams.events.times import zone_or_utc
 from streams.hub import Hub
 from streams.hub.differences import Values, Wording, described
 from streams.hub.leftovers import Correction, DroppedNumber
@@ -59,7 +59,7 @@ def tell_aftermath(hub: Hub, result: Aftermath) -> None:
     for earlier in result.restored:
         say(f"The earlier edition stands again: {named(earlier.load, earlier.name)}.")
     timezone = hub.directory(recent=True).settings(result.incident).timezone
-    zone = zone_named(timezone) if timezone else UTC
+    zone = zone_or_utc(timezone)
     for line in leftovers_in_words(result.corrections, result.numbers, zone, done=True):
         say(line)
 

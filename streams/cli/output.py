@@ -9,7 +9,7 @@ from typing import Any
 import orjson
 
 from streams.cli.terminal import harmless, say
-from streams.events.times import zone_named
+from streams.events.times import zone_or_utc
 from streams.formats.cells import cell_text, csv_lines
 
 Record = Mapping[str, Any]
@@ -52,7 +52,7 @@ def write(data: bytes) -> None:
 
 
 def table(records: Sequence[Record], columns: Sequence[str], zone: str | None = None) -> str:
-    local = zone_named(zone) if zone else UTC
+    local = zone_or_utc(zone)
     laid_out = []
     for column in columns:
         values = [record.get(column) for record in records]

@@ -1,6 +1,6 @@
 """The `patient` command."""
 
-from datetime import UTC, tzinfo
+from datetime import tzinfo
 from typing import Any
 
 import click
@@ -8,7 +8,7 @@ import click
 from streams.cli import options
 from streams.cli.listing import report_unknown
 from streams.cli.output import for_people, show, show_json, show_text, table
-from streams.events.times import zone_named
+from streams.events.times import zone_or_utc
 from streams.hub import Hub
 from streams.hub.corrections import MENDED_AT, SHORTEST_ID
 from streams.tracking.row import COLUMNS
@@ -60,7 +60,7 @@ def patient(
 
 
 def _page(found: dict[str, Any], zone: str | None) -> str:
-    local = zone_named(zone) if zone else UTC
+    local = zone_or_utc(zone)
     lines = [
         f"{name:15}{_shown(value, local)}"
         for name, value in (dict.fromkeys(COLUMNS) | found).items()

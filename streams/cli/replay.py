@@ -2,14 +2,13 @@
 
 import time
 from collections.abc import Iterable, Iterator
-from datetime import UTC
 from typing import Any
 
 import click
 
 from streams.cli import options
 from streams.cli.output import for_people, show_json, show_text, write
-from streams.events.times import from_millis, millis_or_none, zone_named
+from streams.events.times import from_millis, millis_or_none, zone_or_utc
 from streams.formats.cells import csv_lines
 from streams.hub import Hub
 from streams.tracking.replay import Step
@@ -56,7 +55,7 @@ def replay(
             write(line.encode())
     else:
         zone = tz or live.settings().timezone
-        local = zone_named(zone) if zone else UTC
+        local = zone_or_utc(zone)
         for change in changes:
             show_text(f"{for_people(change['at'], local)}  {for_people(_sentence(change))}")
 

@@ -19,6 +19,7 @@ from streams.events.times import MINUTE, from_millis, to_millis
 Body = dict[str, Any]
 
 FACT_DIGITS, ID_DIGITS = 20, 32
+SHORTEST_ID = 8
 CLOCK_TOLERANCE = 10 * MINUTE
 
 _ID = re.compile(f"[0-9a-fA-F]{{{ID_DIGITS}}}")

@@ -88,7 +88,6 @@ def identifier_key(identifier: str, tag_issuers: Set[str] = frozenset()) -> str:
 
 
 @lru_cache(maxsize=1 << 16)
-@lru_cache(maxsize=1 << 14)
 def is_placeholder(identifier: str) -> bool:
     """True for `unknown`, `0`, `no tag` and their like, under any issuer."""
     value = fold_case(split_identifier(identifier)[1])

@@ -42,6 +42,10 @@ def zone_named(name: str) -> ZoneInfo:
         ) from None
 
 
+def zone_or_utc(name: str | None) -> tzinfo:
+    return zone_named(name) if name else UTC
+
+
 def localize(local: datetime, zone: tzinfo | None) -> datetime:
     """Place a wall-clock time in `zone`, unless daylight saving skips or repeats it."""
     if zone is None:

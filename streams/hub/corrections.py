@@ -6,14 +6,13 @@ from typing import Any
 
 from streams.errors import NotFound, UnreadableInput
 from streams.events import Event
-from streams.events.entry import CLOCK_TOLERANCE, Body, Entry, canonical_body
+from streams.events.entry import CLOCK_TOLERANCE, SHORTEST_ID, Body, Entry, canonical_body
 from streams.events.names import identifier_key, names_nobody
 from streams.events.times import from_millis, parse_time, to_millis, zone_named
 from streams.hub.action import Action, Refused, once
 from streams.hub.mended_copy import PERSON_FIELDS, TIMES, Change, in_words, mended, nested, said
 from streams.hub.reports import (
     MENDABLE,
-    SHORTEST_ID,
     entry_with,
     mends_of_source,
     refolded,

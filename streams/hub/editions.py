@@ -6,7 +6,7 @@ short outline in a memo, and only the loads whose outline fits are compared.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime, tzinfo
+from datetime import datetime, tzinfo
 from heapq import nsmallest
 from threading import Lock
 from typing import Literal, NamedTuple
@@ -17,7 +17,7 @@ import orjson
 from streams.errors import Refused
 from streams.events.entry import Entry
 from streams.events.names import fold_case, split_identifier
-from streams.events.times import from_millis, zone_named
+from streams.events.times import from_millis, zone_or_utc
 from streams.hub.contents import Contents
 from streams.hub.differences import Comparison, Difference, compare, in_words
 from streams.hub.hub import Hub
@@ -306,7 +306,7 @@ def _edition(
         still = {(d.patient, d.about) for d in compare(standing, now, issuers).contradictions}
         for each in comparison.differences:
             each.contradicts &= each.change == "changed" or (each.patient, each.about) in still
-    zone = contents.options.zone or (zone_named(settings.timezone) if settings.timezone else UTC)
+    zone = contents.options.zone or zone_or_utc(settings.timezone)
     return Edition(incident, load.id, load.body.get("name"), from_millis(load.at), comparison, zone)
 
 

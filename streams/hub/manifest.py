@@ -10,7 +10,7 @@ from streams import limits
 from streams.errors import Ambiguous, NotFound, Refused
 from streams.events import Entry, parse_event
 from streams.events.claims import claiming, claims_in, is_load
-from streams.events.entry import FACT_DIGITS
+from streams.events.entry import FACT_DIGITS, SHORTEST_ID
 from streams.events.times import to_millis
 from streams.formats.text import printable
 from streams.hub.directory import Directory
@@ -18,8 +18,6 @@ from streams.hub.live import LiveIncident
 from streams.journal import Batch
 from streams.tracking.ledger import Ledger
 from streams.tracking.loads import load_entries, replacement_of
-
-SHORTEST_ID = 8
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,12 @@ from itertools import chain
 
 from streams.errors import Ambiguous, NotFound
 from streams.events import Event
-from streams.events.entry import ID_DIGITS, Entry, statement
+from streams.events.entry import ID_DIGITS, SHORTEST_ID, Entry, statement
 from streams.hub.action import Refused
 from streams.hub.mended_copy import REPORT_FIELDS, in_words, said
 from streams.tracking import Patient, Tracker, fold
 from streams.tracking.filing import has_no_number
 
-SHORTEST_ID = 8
 MENDABLE = frozenset({"location", "triage", "care"})
 
 

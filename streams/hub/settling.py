@@ -3,12 +3,12 @@
 import shlex
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from typing import Literal, Self
 
 from streams.errors import TagtrailError
 from streams.events.entry import Body, Entry
-from streams.events.times import zone_named
+from streams.events.times import zone_or_utc
 from streams.hub.corrections import MENDED_AT
 from streams.hub.hub import Hub
 from streams.hub.mended_copy import REPORT_FIELDS, TIMES, Change, mended, said
@@ -71,7 +71,7 @@ def _carried_over(tracker: Tracker, step: Entry, entry: Entry, after: Entry) -> 
         for each in describing if name in changed else ():
             if changed.get(each) is None:
                 changed.pop(each, None)
-    zone = zone_named(tracker.settings.timezone) if tracker.settings.timezone else UTC
+    zone = zone_or_utc(tracker.settings.timezone)
     days = round((now["at"] - was["at"]) / _DAY)
     for name in TIMES & changed.keys():
         # A time that was mended on the wrong day moves with the list, unless it mended the day.

@@ -16,6 +16,7 @@ from streams.hub.action import Action, Refused, once
 from streams.tracking import Tracker
 from streams.tracking.near_places import places_like
 from streams.tracking.places import Spot
+from streams.tracking.site import SITE_KINDS
 
 _LISTED = 10
 
@@ -203,7 +204,7 @@ class Setup(Action):
 
 _STATES = ("on the site", "in transit", "never located")
 _UNFINISHED = {
-    **dict.fromkeys(("scene", "treatment", "transfer"), "on the site"),
+    **dict.fromkeys(SITE_KINDS, "on the site"),
     "in_transit": "in transit",
     "unlocated": "never located",
 }

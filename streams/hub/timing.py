@@ -1,10 +1,10 @@
 """Whether a list's times fit its incident. A wrong day or a wrong file shows here first."""
 
 from collections.abc import Iterator
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 
 from streams.events.entry import CLOCK_TOLERANCE
-from streams.events.times import zone_named
+from streams.events.times import zone_or_utc
 from streams.hub.contents import Contents
 from streams.hub.hub import Hub
 
@@ -21,7 +21,7 @@ def doubts_about_times(hub: Hub, contents: Contents) -> Iterator[str]:
         settings = hub.directory(recent=True).settings(incident)
         if (start := settings.started_at) is None:
             continue
-        zone = zone_named(settings.timezone) if settings.timezone else UTC
+        zone = zone_or_utc(settings.timezone)
         first, last = (datetime.fromtimestamp(at, zone) for at in (min(some), max(some)))
         begins = f"it begins on {first:%F %H:%M}"
         began = f"the start of {incident} on {start.astimezone(zone):%F %H:%M}"

@@ -1,7 +1,7 @@
 """Everything that the report shows, read from the same queries and views that users have."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta, tzinfo
+from datetime import datetime, timedelta, tzinfo
 from functools import cached_property
 from operator import itemgetter
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 from streams.analytics.catalog import QUERIES
 from streams.analytics.service import Analytics
 from streams.analytics.session import Result
-from streams.events.times import zone_named
+from streams.events.times import zone_or_utc
 from streams.hub import Hub
 from streams.hub.rejects import list_rejects
 
@@ -145,5 +145,5 @@ def gather(
             for p in people
         },
         sum(1 for _ in list_rejects(hub, incident)),
-        zone_named(zone) if zone else UTC,
+        zone_or_utc(zone),
     )

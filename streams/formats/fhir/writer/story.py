@@ -1,12 +1,12 @@
 """One patient as the writers see them."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
-from streams.events.times import from_millis, zone_named
+from streams.events.times import from_millis, zone_or_utc
 from streams.formats.fhir import codes
 from streams.formats.fhir.shapes import Json
 from streams.formats.writing import Writing
@@ -53,7 +53,7 @@ class Story:
         self.settings, self.details = writing.tracker.settings, patient.person.details
         self.remarks: dict[str, None] = {}
         """What the user should know about the result."""
-        self._zone = zone_named(self.settings.timezone) if self.settings.timezone else UTC
+        self._zone = zone_or_utc(self.settings.timezone)
 
     @cached_property
     def facts(self) -> list[Fact]:
