@@ -59,6 +59,10 @@ def fold_case(text: str) -> str:
     return text.lower() if text.isascii() else unicodedata.normalize("NFC", text.casefold())
 
 
+def without_accents(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+
+
 @lru_cache(maxsize=4096)
 def place_key(name: str) -> str:
     """Equal for names that differ only in case, spacing and punctuation, except within numbers."""

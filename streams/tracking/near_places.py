@@ -1,7 +1,6 @@
 """Which places may be one place, spelt in two ways. They are only ever offered for merging."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
@@ -11,6 +10,7 @@ from rapidfuzz import fuzz, process
 from rapidfuzz.distance import OSA
 
 from streams.events.fields import PlaceKind
+from streams.events.names import without_accents
 from streams.tracking.places import Spot
 
 MOST = 5
@@ -151,7 +151,7 @@ def _slip(one: str, other: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def _words(name: str) -> tuple[str, ...]:
-    letters = unicodedata.normalize("NFKD", _JOINED.sub(" ", name).casefold())
-    plain = "".join(c for c in letters if not unicodedata.combining(c) and c not in "'’`")
+    letters = without_accents(_JOINED.sub(" ", name).casefold())
+    plain = "".join(c for c in letters if c not in "'’`")
     words = (_UMLAUT.sub("", word).lstrip("0") or "0" for word in _WORD.findall(plain))
     return tuple(_SAME.get(word, word) for word in words if word != "the")

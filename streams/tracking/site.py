@@ -5,10 +5,10 @@ place that a patient was sent or driven to is taken to be off the site, as is al
 """
 
 import re
-import unicodedata
 from functools import lru_cache
 
 from streams.events.fields import PlaceKind
+from streams.events.names import without_accents
 from streams.tracking.path import Path, Stay, Transport
 
 SITE_KINDS = frozenset({"scene", "treatment", "transfer"})
@@ -66,7 +66,6 @@ def _stay_is_on_site(stay: Stay) -> bool | None:
 
 @lru_cache(maxsize=4096)
 def _by_name(place: str) -> bool | None:
-    letters = unicodedata.normalize("NFKD", place.casefold())
-    name = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    name = without_accents(place.casefold())
     on, off = bool(_SITE_WORDS.search(name)), bool(_OFF_SITE_WORDS.search(name))
     return None if on == off else on

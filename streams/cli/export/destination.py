@@ -5,7 +5,6 @@ import re
 import secrets
 import shutil
 import sys
-import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from hashlib import sha256
@@ -15,6 +14,7 @@ from tempfile import TemporaryDirectory
 from typing import BinaryIO, NamedTuple
 
 from streams.errors import TagtrailError
+from streams.events.names import without_accents
 from streams.formats.writing import Document
 
 STANDARD_OUTPUT = Path("-")
@@ -88,9 +88,7 @@ def _file_names(document: Document, series: str) -> Iterator[str]:
     The last let a later export know its own files with no index in the folder, which programs
     that take every file there for a message would trip over.
     """
-    plain = "".join(
-        c for c in unicodedata.normalize("NFKD", document.name) if not unicodedata.combining(c)
-    )
+    plain = without_accents(document.name)
     stem = _NOT_PORTABLE.sub("_", plain)[:_STEM_LENGTH].strip("_-") or "message"
     if _WINDOWS_DEVICE.fullmatch(stem):
         stem += "_"

@@ -8,6 +8,7 @@ from typing import get_args
 
 from streams.errors import UnreadableInput
 from streams.events.fields import Disposition, PlaceKind
+from streams.events.names import without_accents
 
 
 class Question(UnreadableInput):
@@ -19,8 +20,7 @@ def plain(text: str) -> str:
     if text.isascii():
         return text.lower()
     # One sign can stand for capitals, as ℃ does, so case is folded after it is spelt out.
-    letters = unicodedata.normalize("NFKD", unicodedata.normalize("NFKD", text).casefold())
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return without_accents(unicodedata.normalize("NFKD", text).casefold())
 
 
 @lru_cache(maxsize=8192)

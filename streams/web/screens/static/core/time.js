@@ -5,6 +5,8 @@ import { language, t } from "./words.js";
 
 export const MINUTE = 60_000;
 export const DAY = 24 * 60 * MINUTE;
+// That of streams/events/entry.py.
+export const CLOCK_TOLERANCE = 10 * MINUTE;
 
 let offset = recall("clockOffset", 0);
 let lastStamp = 0;
@@ -62,6 +64,9 @@ export function instantsOf(wall) {
   const candidates = [asIfUtc - DAY, asIfUtc + DAY].map((time) => asIfUtc - offsetAt(time));
   return [...new Set(candidates)].filter((time) => time && wallClock(time) === wall);
 }
+
+/** Whether two times need their dates beside them to be compared. */
+export const farApart = (one, other) => Math.abs(millis(one) - millis(other)) >= DAY / 2;
 
 export function duration(span) {
   const minutes = Math.max(0, Math.floor(span / MINUTE));

@@ -1,7 +1,7 @@
 // Corrections and links that do not follow a row when its load is replaced or undone.
 
 import { h } from "../core/dom.js";
-import { millis, DAY } from "../core/time.js";
+import { farApart } from "../core/time.js";
 import { joined, t, term } from "../core/words.js";
 import { short } from "../field/numbers.js";
 import { patientLink, shownNumber } from "../parts/row.js";
@@ -24,7 +24,7 @@ export function leftovers({ corrections, numbers }, done) {
 }
 
 function correction({ patient, about, by, action, was, said, now, shows, ways }, done) {
-  const dated = was.at && now?.at && Math.abs(millis(was.at) - millis(now.at)) >= DAY / 2;
+  const dated = was.at && now?.at && farApart(was.at, now.at);
   const words = { by: by ?? t("files.someone"), values: listed(said, dated) };
   return [
     h(

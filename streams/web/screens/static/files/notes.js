@@ -2,7 +2,7 @@
 
 import { rejectInWords } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { clock, dateAndTime, millis, DAY } from "../core/time.js";
+import { clock, dateAndTime, farApart } from "../core/time.js";
 import { joined, t, term } from "../core/words.js";
 import { short } from "../field/numbers.js";
 import { category } from "../parts/category.js";
@@ -70,7 +70,7 @@ export function difference({ patient, change, about, before, after }) {
     return [person(patient, before), " ", h("span.badge.urgent", t("files.gone"))];
   if (change === "new")
     return [person(patient, after), " ", h("span.badge.plain", t("files.come"))];
-  const near = before.at && after.at && Math.abs(millis(before.at) - millis(after.at)) < DAY / 2;
+  const near = before.at && after.at && !farApart(before.at, after.at);
   const shown = (name, value) => valueText(name, value, change === "changed" && !near);
   const values = Object.entries({ ...before, ...after }).map(([name, value]) =>
     change === "changed"

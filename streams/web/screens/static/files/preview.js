@@ -2,14 +2,21 @@
 
 import { h } from "../core/dom.js";
 import { may } from "../core/session.js";
-import { date, dateAndTime, DAY, millis, MINUTE, now, wallClock, when } from "../core/time.js";
+import {
+  CLOCK_TOLERANCE,
+  date,
+  dateAndTime,
+  DAY,
+  millis,
+  now,
+  wallClock,
+  when,
+} from "../core/time.js";
 import { joined, t, term } from "../core/words.js";
 import { button, failure, input, labelled, select } from "../parts/controls.js";
 import { leftovers } from "./leftovers.js";
 import { difference, faults, longList, person, section } from "./notes.js";
 import { inOwnWords, optionFields, optionsInForce } from "./options.js";
-
-const CLOCK_TOLERANCE = 10 * MINUTE;
 
 /** Whether a file can be added among many, with no decision of its own. */
 export const isPlain = (upload, incident) =>

@@ -1,5 +1,6 @@
 // A hospital's patients: those on the way, those who are there, and those with no tag.
 
+import { occupants } from "../board/picture.js";
 import { h } from "../core/dom.js";
 import { may } from "../core/session.js";
 import { duration, millis, MINUTE, now, when } from "../core/time.js";
@@ -53,7 +54,7 @@ export function diedPanel(place, desk) {
 }
 
 export function presentPanel(place) {
-  const dead = place.kind === "morgue" ? 0 : place.present.filter((row) => row.deceased).length;
+  const dead = place.present.length - occupants(place).length;
   const here = t("hospital.here", { n: place.present.length - dead });
   return panel(
     "present",

@@ -5,6 +5,7 @@ import { may } from "../core/session.js";
 import { dateAndTime, millis, now, when } from "../core/time.js";
 import { link, param } from "../core/url.js";
 import { joined, t, term } from "../core/words.js";
+import { hasNoTag } from "../field/entered.js";
 import { isProvisional, sameNumber } from "../field/numbers.js";
 import { category, groupOf } from "../parts/category.js";
 import { button, failure } from "../parts/controls.js";
@@ -123,7 +124,7 @@ function bodyNotice(row, places) {
 
 function tagNotice({ identifiers, listed }, editable) {
   const provisional = identifiers.find(isProvisional);
-  if (!listed || !provisional || identifiers.some((each) => !each.includes("|"))) return null;
+  if (!listed || !hasNoTag({ identifiers })) return null;
   return h(
     "p.notice.row.to-do",
     { key: "tag" },

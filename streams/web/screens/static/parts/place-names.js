@@ -2,6 +2,7 @@
 // stored, and what is offered for merging, the server decides.
 
 import { plain } from "../core/words.js";
+import { oneSlipApart } from "../field/numbers.js";
 
 const SHORT = { saint: "st", sankt: "st", sainte: "st", ste: "st" };
 // Between digits punctuation tells numbers apart, and before one a dash may be a minus.
@@ -37,9 +38,5 @@ function wordsOf(name) {
 /** One letter more, less or other, or two swapped. */
 function oneSlip(one, other) {
   if (Math.max(one.length, other.length) < 4 || /\d|^[ivx]+$/.test(one + other)) return false;
-  let at = 0;
-  while (one[at] === other[at]) at += 1;
-  const [a, b] = [one.slice(at), other.slice(at)];
-  const swapped = a[0] === b[1] && a[1] === b[0] && a.slice(2) === b.slice(2);
-  return swapped || a.slice(1) === b.slice(1) || a.slice(1) === b || a === b.slice(1);
+  return oneSlipApart(one, other);
 }

@@ -1,9 +1,8 @@
 // Which reports lie behind a value that the page shows.
 
-import { millis, MINUTE } from "../core/time.js";
+import { CLOCK_TOLERANCE, millis } from "../core/time.js";
 import { placeKey } from "../parts/place-names.js";
 
-const CLOCK_TOLERANCE_MS = 10 * MINUTE;
 const CARE = "vitals complaint medications procedures contaminated disposition note attachments";
 
 export const counting = (patient) =>
@@ -11,7 +10,7 @@ export const counting = (patient) =>
 
 /** Where the server puts it: a report from a clock that runs ahead counts from when it came. */
 export function timeOf({ at, reported_at: reportedAt }) {
-  const ahead = reportedAt && millis(at) - millis(reportedAt) > CLOCK_TOLERANCE_MS;
+  const ahead = reportedAt && millis(at) - millis(reportedAt) > CLOCK_TOLERANCE;
   return millis(ahead ? reportedAt : at);
 }
 

@@ -1,10 +1,10 @@
 // What a mend changed: each old value and its new one.
 
 import { h } from "../core/dom.js";
-import { dateAndTime, DAY, millis, clock } from "../core/time.js";
+import { clock, dateAndTime, farApart } from "../core/time.js";
 import { t } from "../core/words.js";
 import { accountsOf } from "./behind.js";
-import { isEmpty, same, VALUES, valuesOf } from "./values.js";
+import { differing, isEmpty, VALUES, valuesOf } from "./values.js";
 
 const SINGLE = ["family_name", "given_name", "sex", "birth_date", "age", "marks", "family_code"];
 
@@ -27,14 +27,12 @@ export function changesOf(event, events, byId) {
   const replaced = isMend(event) && byId.get(event.replaces?.[0]);
   if (!replaced) return [];
   const [before, after] = [valuesOf(replaced), valuesOf(event)];
-  return Object.keys(VALUES)
-    .filter((name) => !same(before[name], after[name]))
-    .map((name) => {
-      const pair = [before[name], after[name]];
-      if (name !== "at") return change(name, ...pair.map((value) => shown(name, value)));
-      const far = Math.abs(millis(pair[0]) - millis(pair[1])) >= DAY / 2;
-      return change(name, ...pair.map((value) => (far ? dateAndTime(value) : clock(value))));
-    });
+  return differing(before, after).map((name) => {
+    const pair = [before[name], after[name]];
+    if (name !== "at") return change(name, ...pair.map((value) => shown(name, value)));
+    const far = farApart(...pair);
+    return change(name, ...pair.map((value) => (far ? dateAndTime(value) : clock(value))));
+  });
 }
 
 const shown = (name, value) => (isEmpty(value) ? "" : (VALUES[name]?.show(value) ?? value));

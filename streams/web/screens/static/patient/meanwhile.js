@@ -2,7 +2,7 @@
 
 import { get, incidentPath } from "../core/api.js";
 import { t } from "../core/words.js";
-import { isEmpty, same, VALUES, valuesOf } from "./values.js";
+import { differing, isEmpty, VALUES, valuesOf } from "./values.js";
 
 /** The patient as they are after a refusal. Any other failure is thrown again. */
 export async function afterRefusal(error, number) {
@@ -33,7 +33,7 @@ export function changedReport(patient, reports) {
   const who = whoMade(step);
   if (step.kind === "retraction") return t("mend.alreadyRemoved", { who });
   const [before, after] = [valuesOf(gone), valuesOf(step)];
-  const names = Object.keys(VALUES).filter((name) => !same(before[name], after[name]));
+  const names = differing(before, after);
   return t("mend.alreadyMended", { who, values: inWords(names.length ? names : ["at"], after) });
 }
 

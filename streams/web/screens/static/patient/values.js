@@ -162,3 +162,7 @@ export const isEmpty = (value) => value == null || value.length === 0;
 
 export const same = (one, other) =>
   (isEmpty(one) && isEmpty(other)) || JSON.stringify(one) === JSON.stringify(other);
+
+/** The names of `VALUES` under which the two differ. */
+export const differing = (before, after) =>
+  Object.keys(VALUES).filter((name) => !same(before[name], after[name]));
